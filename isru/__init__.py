@@ -11,21 +11,23 @@ from isru.errors import AuditError, InputError, InputWarning, NoPlanError, Solve
 if TYPE_CHECKING:
     from isru import audit, paper, plots
     from isru.examples import example
+    from isru.model.interface import Model
     from isru.plan import Plan
     from isru.scenario import Scenario, change, load
     from isru.solver.run import solve
     from isru.store import load_plan, save_plan
-    from isru.studies.sweep import sweep
+    from isru.sweeps.sweep import sweep
 
 __all__ = [
-    "AuditError", "InputError", "InputWarning", "NoPlanError", "Plan", "Scenario", "SolverError",
+    "AuditError", "InputError", "InputWarning", "Model", "NoPlanError", "Plan", "Scenario", "SolverError",
     "audit", "change", "example", "load", "load_plan", "paper", "plots", "save_plan", "solve", "sweep",
 ]  # fmt: skip
 
 # Imported on first use: cvxpy, matplotlib and Dask take seconds to load, and few programs need all three.
 _HOMES = {
     "Plan": "plan", "Scenario": "scenario", "change": "scenario", "load": "scenario", "solve": "solver.run",
-    "load_plan": "store", "save_plan": "store", "sweep": "studies.sweep", "example": "examples",
+    "load_plan": "store", "save_plan": "store", "sweep": "sweeps.sweep", "example": "examples",
+    "Model": "model.interface",
 }  # fmt: skip
 
 

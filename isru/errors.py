@@ -31,6 +31,14 @@ class SolverError(RuntimeError):
     """The solver stopped for a reason other than an answer or a limit."""
 
 
+class Inconclusive(SolverError):
+    """One way of searching gave no answer that can be trusted. Another may."""
+
+
+class Unbounded(SolverError):
+    """The objective of a linear relaxation has no least value."""
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or the choices."""
     by_lower = {name.lower(): name for name in known}

@@ -1,12 +1,14 @@
 """The time-expanded network (Eq. 4): events, and the flights and waits that join them."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from isru.scenario.calendar import Calendar
 from isru.scenario.fields import round_day
-from isru.scenario.schema import DAYS_PER_YEAR, Arc, Outage, Scenario
+from isru.scenario.schema import DAYS_PER_YEAR, Arc, Scenario
 
 
 class Event(NamedTuple):
@@ -36,39 +38,74 @@ class Draw(NamedTuple):
 
 
 class Run(NamedTuple):
-    """A chance for a site's plant to work during a wait; ``years`` is net of outages."""
+    """A chance for a site's plant to work at an even rate, for all or part of the wait numbered ``leg``."""
 
     site: str
     leg: int
-    years: float
+    from_day: float
+    to_day: float
+    level: float
+
+    @property
+    def years(self) -> float:
+        """What the run is worth in years at full throughput."""
+        return self.level * (self.to_day - self.from_day) / DAYS_PER_YEAR
+
+
+class Moment(NamedTuple):
+    """A day during the leg numbered ``leg``, or at its end."""
+
+    leg: int
+    day: float
 
 
 @dataclass(frozen=True)
 class Network:
+    calendar: Calendar
     events: dict[Event, int]
     legs: list[Leg]
     draws: list[Draw]
     runs: list[Run]
 
+    @property
+    def arrivals(self) -> list[Moment]:
+        """The end of each leg."""
+        return [Moment(number, leg.end.day) for number, leg in enumerate(self.legs)]
+
+    @property
+    def turns(self) -> list[Moment]:
+        """The days within waits on which an outage starts or ends."""
+        return sorted({Moment(run.leg, run.to_day) for run in self.runs} - set(self.arrivals))
+
+
+class Span(NamedTuple):
+    """An outage, on the calendar."""
+
+    first: float
+    last: float
+    level: float
+
 
 def expand(scenario: Scenario) -> Network:
     """Eqs. (4) and (32): a flight exists only when its window is open, so no row has to forbid one."""
+    calendar = Calendar(scenario)
     slots = [
-        (name, Event(arc.origin, day), Event(arc.destination, arrival))
+        (name, Event(arc.origin, departure), Event(arc.destination, arrival))
         for name, arc in scenario.arcs.items()
-        for day in scenario.days(arc.departs)
-        if (arrival := round_day(day + arc.flight_days)) <= round_day(scenario.horizon_days)
+        for departure, arrival in calendar.flights(arc.departs, arc.flight_days)
     ]
-    draws = [Draw(name, Event(s.node, day)) for name, s in scenario.supplies.items() for day in scenario.days(s.days)]
+    draws = [Draw(name, Event(s.node, day)) for name, s in scenario.supplies.items() for day in calendar.days(s.days)]
     events = {event for _, *ends in slots for event in ends} | {draw.event for draw in draws}
-    events |= {Event(demand.node, day) for demand in scenario.demands.values() for day in scenario.days(demand.days)}
-    events |= {Event(site.node, round_day(site.day)) for site in scenario.sites.values()}
+    events |= {Event(demand.node, day) for demand in scenario.demands.values() for day in calendar.days(demand.days)}
+    events |= {Event(site.node, calendar(site.day)) for site in scenario.sites.values()}
 
     stacks = {name: _stacks(scenario, arc) for name, arc in scenario.arcs.items()}
+    closed = {name: _outages(scenario, calendar, arc=name) for name in scenario.arcs}
+    # A closed flight's events stay, so that an outage only removes options.
     legs = [
         Leg(start, end, name, stack)
         for name, start, end in slots
-        if not _closed(scenario, name, start.day)  # its events stay, so an outage only removes options
+        if not any(span.first <= start.day <= span.last for span in closed[name])
         for stack in stacks[name]
     ]
     legs += [
@@ -77,14 +114,9 @@ def expand(scenario: Scenario) -> Network:
         if start.node == end.node and scenario.nodes[start.node].storage != "none"
     ]
     legs.sort(key=lambda leg: leg.start.day)
-    runs = [
-        Run(name, index, _working_days(scenario, name, leg) / DAYS_PER_YEAR)
-        for name, site in scenario.sites.items()
-        for index, leg in enumerate(legs)
-        if leg.arc is None and leg.start.node == site.node and leg.start.day >= round_day(site.day)
-    ]
     in_order = sorted(events, key=lambda event: (event.day, event.node))
-    return Network({event: index for index, event in enumerate(in_order)}, legs, draws, runs)
+    numbered = {event: number for number, event in enumerate(in_order)}
+    return Network(calendar, numbered, legs, draws, list(_runs(scenario, calendar, legs)))
 
 
 def _stacks(scenario: Scenario, arc: Arc) -> list[tuple[str, ...]]:
@@ -98,20 +130,34 @@ def _stacks(scenario: Scenario, arc: Arc) -> list[tuple[str, ...]]:
     return [tuple(names) for names in groups.values()] or [()]
 
 
-def _span(scenario: Scenario, outage: Outage) -> tuple[float, float]:
-    return round_day(outage.from_day), round_day(scenario.horizon_days if outage.to_day is None else outage.to_day)
+def _outages(scenario: Scenario, calendar: Calendar, arc: str | None = None, site: str | None = None) -> list[Span]:
+    return [
+        Span(calendar(o.from_day), calendar(scenario.horizon_days if o.to_day is None else o.to_day), o.level)
+        for o in scenario.outages.values()
+        if (o.arc, o.site) == (arc, site)
+    ]
 
 
-def _closed(scenario: Scenario, arc: str, day: float) -> bool:
-    spans = (_span(scenario, outage) for outage in scenario.outages.values() if outage.arc == arc)
-    return any(first <= day <= last for first, last in spans)
+def _runs(scenario: Scenario, calendar: Calendar, legs: list[Leg]) -> Iterator[Run]:
+    outages = {name: _outages(scenario, calendar, site=name) for name in scenario.sites}
+    starts = {name: Event(site.node, calendar(site.day)) for name, site in scenario.sites.items()}
+    for number, wait in enumerate(legs):
+        present = [name for name, (node, day) in starts.items() if node == wait.start.node and day <= wait.start.day]
+        if wait.arc is None and present:
+            for first, last, levels in _phases(wait, [outages[name] for name in present]):
+                for name, level in zip(present, levels, strict=True):
+                    yield Run(name, number, first, last, level)
 
 
-def _working_days(scenario: Scenario, site: str, wait: Leg) -> float:
-    """Days at full level that the wait is worth. Where outages overlap, the lowest level holds."""
-    outages = [(*_span(scenario, outage), outage.level) for outage in scenario.outages.values() if outage.site == site]
-    inside = {day for *span, _ in outages for day in span if wait.start.day < day < wait.end.day}
-    return sum(
-        (end - start) * min((level for first, last, level in outages if first <= start < last), default=1.0)
-        for start, end in pairwise(sorted({wait.start.day, wait.end.day} | inside))
-    )
+def _phases(wait: Leg, outages_by_site: list[list[Span]]) -> Iterator[tuple[float, float, list[float]]]:
+    """The wait, cut on the days when some site's level changes: each part's days, and every site's level."""
+
+    def levels(part: tuple[float, float]) -> list[float]:
+        day = part[0]
+        return [min((s.level for s in spans if s.first <= day < s.last), default=1.0) for spans in outages_by_site]
+
+    days = {day for spans in outages_by_site for span in spans for day in (span.first, span.last)}
+    cuts = sorted(day for day in days if wait.start.day < day < wait.end.day)
+    for same_levels, group in groupby(pairwise([wait.start.day, *cuts, wait.end.day]), key=levels):
+        parts = list(group)
+        yield parts[0][0], parts[-1][1], same_levels

@@ -1,6 +1,6 @@
 """The result of a solve: its status, its cost and its tables."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, astuple, dataclass, field, fields
 from typing import Any, Literal
 
 import pandas as pd
@@ -42,6 +42,14 @@ class Shortfall:
     amount: float
 
 
+@dataclass(frozen=True)
+class Objective:
+    """What was minimised in place of the cost: its value in the plan, and the least that it could be."""
+
+    value: float
+    lower_bound: float | None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """What :func:`isru.solve` found. With no plan the cost is None and every table raises NoPlanError."""
@@ -58,6 +66,8 @@ class Plan:
     shortfalls: tuple[Shortfall, ...] = ()
     causes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    added_rules: int = 0
+    objective: Objective | None = None
 
     @property
     def found(self) -> bool:
@@ -66,10 +76,13 @@ class Plan:
 
     @property
     def gap(self) -> float | None:
-        """The largest share of the cost that a better plan could still save."""
-        if self.total_cost_usd is None or self.lower_bound_usd is None:
+        """The largest share of the cost, or of ``objective`` if there is one, that a better plan could still save."""
+        value, bound = astuple(self.objective) if self.objective else (self.total_cost_usd, self.lower_bound_usd)
+        if value is None or bound is None:
             return None
-        return 1 - self.lower_bound_usd / self.total_cost_usd if self.total_cost_usd else 0.0
+        if not value:
+            return 0.0 if self.status == "optimal" or not bound else None
+        return abs(1 - bound / value)
 
     def _table(self, name: str) -> pd.DataFrame:
         if not self.found:
@@ -93,7 +106,7 @@ class Plan:
 
     @property
     def production(self) -> pd.DataFrame:
-        """Each site's total output in each wait."""
+        """Each site's total output in each wait, or in each part of one that outages divide."""
         return self._table("production")
 
     @property
@@ -136,6 +149,8 @@ class Plan:
             "total_cost_usd": self.total_cost_usd,
             "lower_bound_usd": self.lower_bound_usd,
             "gap": self.gap,
+            **({"objective": asdict(self.objective)} if self.objective else {}),
+            **({"added_rules": self.added_rules} if self.added_rules else {}),
             "plant_mass_kg": self.plant_mass_kg if self.found else {},
             "vehicle_designs": self._designs(self.scenario.vehicles, "propellant_capacity_kg"),
             "tank_designs": self._designs(self.scenario.commodities, "capacity_kg"),
@@ -161,6 +176,12 @@ class Plan:
 
     def __str__(self) -> str:
         lines = [self.scenario.name or "Scenario", f"status   {self.status}: {self._verdict()}"]
+        if self.added_rules:
+            lines.append(f"rules    {self.added_rules} added to the model")
+        if self.objective:
+            value, bound = astuple(self.objective)
+            least = "no bound" if bound is None else f"bound {bound:,.6g}"
+            lines.append(f"minimise {value:,.6g}, {least}: the status and gap are of this objective, not of the cost")
         if self.total_cost_usd is not None:
             by_category = self.costs.groupby("category", sort=False)["cost_usd"].sum()
             lines.append(f"cost     {dollars(self.total_cost_usd)}")
@@ -168,8 +189,10 @@ class Plan:
             for row in self.vehicles[self.vehicles["drawn"] > 0].to_dict("records"):
                 size = f", each {row['dry_mass_kg']:,.0f} kg dry and holding {row['capacity_kg']:,.0f} kg"
                 lines.append(f"fleet    {row['drawn']} x {row['item']}{size * row['designed']}")
-            for site, mass in self.plant_mass_kg.items():
-                lines.append(f"plant    {site}: " + (f"{mass:,.0f} kg" if mass else "not built"))
+            for row in self.plants[~self.plants["existing"]].to_dict("records"):
+                lines.append(
+                    f"plant    {row['site']}: " + (f"{row['mass_kg']:,.0f} kg" if row["built"] else "not built")
+                )
         for short in self.shortfalls[:12]:
             unit = "x" if self.scenario.is_counted(short.item) else "kg of"
             amount = f"{short.amount:,.0f}" if short.amount >= 100 else f"{short.amount:.3g}"
@@ -186,7 +209,7 @@ class Plan:
         return {
             "optimal": f"audited, gap within {100 * asked:g}%" if asked else f"audited, gap {gap}",
             "time_limit": f"{stopped} with an audited plan that is not proved best, gap {gap}",
-            "infeasible": "no plan meets every demand",
+            "infeasible": "no plan meets every demand" + " and rule" * bool(self.added_rules),
             "no_plan": f"{stopped} before a plan was found",
         }[self.status]
 

@@ -113,6 +113,7 @@ def load_plan(folder: str | PathLike[str]) -> Plan:
         for title in TABLES if summary["total_cost_usd"] is not None else ():
             tables[title] = _read_table(_current(folder, name := f"{title}.csv"), title)
         name = SUMMARY
+        summary = {"added_rules": 0, "objective": None} | summary  # written only by a model that has them
         kinds: dict[str, Any] = {field.name: field.type for field in fields(Plan)}
         stated = {
             key: TypeAdapter(kinds[key]).validate_python(summary[key]) for key in kinds.keys() - {"scenario", "tables"}

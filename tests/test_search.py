@@ -9,7 +9,7 @@ from builders import SIZED, hop, random_campaign, well
 from pytest import approx
 
 import isru
-from isru.solver.watch import Watch
+from isru.milp.watch import Watch
 
 
 @pytest.mark.parametrize("formulation", ["plain", "tuned"])

@@ -8,7 +8,7 @@ import isru
 from isru.model.framework import Model
 from isru.solver.program import compile_program
 from isru.solver.sizing import try_sizes
-from isru.solver.watch import Watch
+from isru.milp.watch import Watch
 
 both = pytest.mark.parametrize("formulation", ["plain", "tuned"])
 

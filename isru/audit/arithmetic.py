@@ -1,23 +1,19 @@
-"""The audit's own sums: schedules, curves, outages and stowage, each by another route than the model's."""
+"""The audit's own sums: curves, outages and stowage, each by another route than the model's."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
-from isru.scenario.fields import Repeat
-from isru.scenario.schema import Curve, Scenario, Slopes
+from isru.scenario.schema import Curve, Slopes
 
 Amounts = Mapping[str, float]
+Outages = list[tuple[float, float, float]]  # from, to and level
 
 
-def days_of(schedule: tuple[float, ...] | Repeat, horizon: float) -> set[float]:
-    if not isinstance(schedule, Repeat):
-        return {round(day, 6) for day in schedule}
-    end = round(min(horizon, math.inf if schedule.last is None else schedule.last), 6)
-    days: list[float] = []
-    while (day := round(schedule.first + len(days) * schedule.every, 6)) <= end:
-        days.append(day)
-    return set(days)
+def tally() -> dict[Any, float]:
+    return defaultdict(float)
 
 
 def value_of(curve: Curve, x: float) -> float:
@@ -29,12 +25,11 @@ def value_of(curve: Curve, x: float) -> float:
     return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
 
 
-def days_at_full_level(scenario: Scenario, site: str, start: float, end: float) -> float:
+def days_at_full_level(outages: Outages, start: float, end: float) -> float:
     """Takes off the worst outages first, each over the time that no worse one has claimed."""
     lost, unclaimed = 0.0, [(start, end)]
-    for outage in sorted((o for o in scenario.outages.values() if o.site == site), key=lambda o: o.level):
-        first, last = outage.from_day, math.inf if outage.to_day is None else outage.to_day
-        lost += (1 - outage.level) * sum(max(0.0, min(b, last) - max(a, first)) for a, b in unclaimed)
+    for first, last, level in sorted(outages, key=lambda outage: outage[2]):
+        lost += (1 - level) * sum(max(0.0, min(b, last) - max(a, first)) for a, b in unclaimed)
         unclaimed = [(a, b) for x, y in unclaimed for a, b in ((x, min(y, first)), (max(x, last), y)) if a < b]
     return end - start - lost
 

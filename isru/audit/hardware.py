@@ -4,8 +4,21 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from isru.audit.arithmetic import Amounts, stowed, value_of
+from isru.audit.arithmetic import Amounts, Outages, stowed, tally, value_of
+from isru.audit.calendar import Days
 from isru.plan import Plan
+
+DAY_COLUMNS = ["day", "depart_day", "arrive_day", "from_day", "to_day"]
+
+
+def _dust(plan: Plan) -> float:
+    """A mass too small to count. Solvers are exact only in proportion to the masses they handle."""
+    masses = [plan.flights["mass_kg"], plan.plants["mass_kg"], plan.stocks["start"], plan.production["output_kg"]]
+    largest = max([1.0, *(mass for column in masses for mass in column if math.isfinite(mass))])
+    smallest = min(
+        (d.amount for d in plan.scenario.demands.values() if not plan.scenario.is_counted(d.item)), default=1e4
+    )
+    return max(min(1e-7 * largest, 1e-4 * smallest, 1.0), 1e-12 * largest)
 
 
 class Hardware:
@@ -23,13 +36,31 @@ class Hardware:
         self.fluids = set().union(*self.holds.values())
         self.plant_mass: dict[str, float] = defaultdict(float)
         self.throughput: dict[str, float] = defaultdict(float)
-        # Solvers are exact only in proportion to the largest masses they handle.
-        self.dust = 1e-7 * max(
-            [1.0, *plan.flights["mass_kg"].dropna().clip(upper=1e7), *plan.plants["mass_kg"].dropna()]
-        )
+        self.gained, self.spent = tally(), tally()  # by node, day and item
+        self.dust = _dust(plan)
+
+        days = {name: table.filter(DAY_COLUMNS) for name, table in plan.tables.items() if name != "plants"}
+        self.day = Days(self.scenario, {day for table in days.values() for day in table.to_numpy().flat if day >= 0})
+        self.tables = {name: table.copy() for name, table in plan.tables.items()}
+        for name, table in days.items():
+            self.tables[name][table.columns] = table.map(self.day)
+        horizon = self.day(self.scenario.horizon_days)
+        self.slots: dict[str, dict[float, float]] = {}
+        for name, arc in self.scenario.arcs.items():
+            arrivals = {
+                self.day(day): self.day(day + arc.flight_days) for day in sorted(self.day.unrolled(arc.departs))
+            }
+            self.slots[name] = {day: arrival for day, arrival in arrivals.items() if arrival <= horizon}
 
     def rows(self, name: str) -> list[Any]:
-        return list(self.plan.tables[name].itertuples(index=False))
+        return list(self.tables[name].itertuples(index=False))
+
+    def outages(self, site: str | None = None, arc: str | None = None) -> Outages:
+        return [
+            (self.day(outage.from_day), math.inf if outage.to_day is None else self.day(outage.to_day), outage.level)
+            for outage in self.scenario.outages.values()
+            if outage.site == site and outage.arc == arc
+        ]
 
     def require(self, holds: object, fault: str) -> bool:
         if not holds:

@@ -1,1 +1,4 @@
-"""The paper's framework in cvxpy, one file for each group of equations."""
+"""The paper's framework in cvxpy, in kg, units and dollars.
+
+Start at ``framework.py``, which names the file for each group of equations.
+"""

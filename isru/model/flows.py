@@ -1,110 +1,111 @@
 """Commodity flows on the network (Eqs. 1-4 and 29-32)."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from isru.model import matrices
+from isru.model.amounts import Amounts, by_rows, placement
 from isru.model.columns import Columns
-from isru.network import Event, Leg, Network
+from isru.model.concurrency import concurrency
+from isru.model.transformation import transformation
+from isru.network import Event, Leg, Moment, expand
 from isru.scenario import Scenario
 from isru.scenario.curves import Array
 
-
-def placement(rows: Sequence[int] | NDArray[Any], height: int) -> sparse.csr_array:
-    """The matrix that adds entry k of a vector into row ``rows[k]``."""
-    return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=(height, len(rows)))
-
-
-class Amounts:
-    """A table of amounts with one row per leg or draw, laid out row by row as the vector ``flat``.
-
-    Only cells with a positive upper bound get a variable. ``day`` is when each row is decided.
-    """
-
-    def __init__(self, name: str, upper: Array, whole: NDArray[np.bool_], day: Array) -> None:
-        self.upper, self.day = upper, day
-        self.parts: list[tuple[cp.Variable, NDArray[np.intp]]] = []
-        self.flat: cp.Expression = cp.Constant(np.zeros(upper.size))
-        for suffix, integer in (("", False), ("_count", True)):
-            if len(cells := np.flatnonzero((upper > 0) & (whole == integer))):
-                bounds = [np.zeros(len(cells)), upper.flat[cells]]
-                variable = cp.Variable(len(cells), name=name + suffix, integer=integer, bounds=bounds)
-                self.parts.append((variable, cells))
-                self.flat = self.flat + placement(cells, upper.size) @ variable
-
-    def column(self, column: int, rows: NDArray[np.intp]) -> cp.Expression:
-        return self.flat[rows * self.upper.shape[1] + column]
-
-    def total(self, weights: Array) -> cp.Expression:
-        return weights.ravel() @ self.flat if weights.size else cp.Constant(0.0)
-
-    @property
-    def value(self) -> Array:
-        table = np.zeros(self.upper.shape)
-        for variable, cells in self.parts:
-            table.flat[cells] = variable.value
-        return table
+LegMatrix = Callable[[Scenario, Columns, Leg], Array]
 
 
 class Flows:
     """The variables x: what starts each leg, and what is drawn from each supply."""
 
-    def __init__(self, scenario: Scenario, network: Network, columns: Columns) -> None:
-        self.scenario, self.network, self.columns = scenario, network, columns
-        offered = np.zeros((len(network.draws), columns.size))
-        for row, draw in enumerate(network.draws):
-            supply = scenario.supplies[draw.supply]
-            offered[row, columns.index[supply.item]] = np.inf if supply.amount is None else supply.amount
-        offered /= columns.unit
-        draw_day = np.array([draw.event.day for draw in network.draws])
-        leg_day = np.array([leg.start.day for leg in network.legs])
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.network = expand(scenario)
+        self.columns = Columns(scenario)
+        offered = self._on_offer()
+        allowed = self._allowed_aboard(offered)
+        self.load = Amounts("load", self._with_sizes(allowed), self.columns.counted)
+        self.drawn = Amounts("drawn", self._with_sizes(offered), self.columns.counted)
 
-        # No leg can carry more units than have been on offer by its day.
-        order = np.argsort(draw_day)
-        so_far = np.vstack([np.zeros(columns.size), offered[order].cumsum(axis=0)])
-        upper = np.where(columns.counted, so_far[np.searchsorted(draw_day[order], leg_day, side="right")], np.inf)
-        for row, leg in enumerate(network.legs):
-            if leg.arc:
-                upper[row, [columns.index[name] for name in scenario.vehicles if name not in leg.stack]] = 0
-        for table in (upper, offered):
-            for sized in columns.sized.values():
-                table[:, [sized.capacity, sized.dry_mass]] = np.where(table[:, [sized.count]] > 0, np.inf, 0)
+    def _on_offer(self) -> Array:
+        """The most that each draw can take."""
+        offered = np.zeros((len(self.network.draws), self.columns.size))
+        for row, draw in enumerate(self.network.draws):
+            supply = self.scenario.supplies[draw.supply]
+            most = np.inf if supply.amount is None else supply.amount
+            offered[row, self.columns.index[supply.item]] = most
+        return offered
 
-        self.load = Amounts("load", upper, np.broadcast_to(columns.counted, upper.shape), leg_day)
-        self.drawn = Amounts("drawn", offered, np.broadcast_to(columns.counted, offered.shape), draw_day)
-        self.Q = self.per_leg(matrices.transformation)
+    def _allowed_aboard(self, offered: Array) -> Array:
+        """The most that each leg can carry: no more units than were offered by then."""
+        draw_days = [draw.event.day for draw in self.network.draws]
+        leg_days = [leg.start.day for leg in self.network.legs]
+        in_order = offered[np.argsort(draw_days)]
+        so_far = np.vstack([np.zeros(self.columns.size), in_order.cumsum(axis=0)])
+        draws_by_then = np.searchsorted(sorted(draw_days), leg_days, side="right")
+        allowed = np.where(self.columns.counted, so_far[draws_by_then], np.inf)
+        for row, leg in enumerate(self.network.legs):
+            for name in self.scenario.vehicles:
+                if leg.arc and name not in leg.stack:
+                    allowed[row, self.columns.index[name]] = 0
+        return allowed
 
-    def per_leg(self, matrix: Callable[[Scenario, Columns, Leg], Array]) -> sparse.csr_array:
-        """The legs' matrices along one diagonal; each distinct one is worked out once."""
-        kinds = [(leg.start.node, leg.arc, leg.stack, leg.days) for leg in self.network.legs]
-        examples = dict(zip(kinds, self.network.legs, strict=True))
-        blocks = {kind: sparse.coo_array(matrix(self.scenario, self.columns, leg)) for kind, leg in examples.items()}
-        return sparse.csr_array(sparse.block_diag([blocks[kind] for kind in kinds]) if kinds else (0, 0))
+    def _with_sizes(self, upper: Array) -> Array:
+        """Opens a sized type's two extra columns wherever its units may be."""
+        upper = upper.copy()
+        for sized in self.columns.sized.values():
+            most = np.where(upper[:, sized.number] > 0, np.inf, 0)
+            upper[:, sized.capacity] = upper[:, sized.dry_mass] = most
+        return upper
+
+    def diagonal(self, matrix: LegMatrix, legs: list[Leg]) -> sparse.csr_array:
+        """The legs' matrices along one diagonal. Like legs share theirs."""
+        kinds = [(leg.start.node, leg.arc, leg.stack, leg.days) for leg in legs]
+        blocks = {
+            kind: sparse.coo_array(matrix(self.scenario, self.columns, leg))
+            for kind, leg in dict(zip(kinds, legs, strict=True)).items()
+        }
+        return sparse.csr_array(sparse.block_diag([blocks[kind] for kind in kinds]))
+
+    def Q(self, moments: list[Moment]) -> sparse.csr_array:
+        """Times the loads, this is what is left of them at each moment."""
+        legs = self.network.legs
+        so_far = [
+            replace(legs[number], end=legs[number].end._replace(day=day))
+            for number, day in moments
+        ]
+        chosen = placement([moment.leg for moment in moments], len(legs)).T
+        their_loads = by_rows(chosen, self.columns.size)
+        return self.diagonal(transformation, so_far) @ their_loads
 
     def at_events(self, events: list[Event], amounts: cp.Expression) -> cp.Expression:
-        """Rows of amounts, added up by event."""
-        if not events:
-            return cp.Constant(np.zeros(len(self.network.events) * self.columns.size))
-        incidence = placement([self.network.events[event] for event in events], len(self.network.events))
-        return sparse.kron(incidence, sparse.eye_array(self.columns.size), format="csr") @ amounts
+        """Rows of amounts, one for each of these events, added up by event."""
+        numbers = [self.network.events[event] for event in events]
+        incidence = placement(numbers, len(self.network.events))
+        return by_rows(incidence, self.columns.size) @ amounts
 
 
 def demanded(flows: Flows) -> Array:
-    """The fixed part of d in Eq. (2), one row per event."""
-    table = np.zeros((len(flows.network.events), flows.columns.size))
+    """The fixed part of d in Eq. (2), one row for each event."""
+    network, columns = flows.network, flows.columns
+    table = np.zeros((len(network.events), columns.size))
     for demand in flows.scenario.demands.values():
-        events = [flows.network.events[Event(demand.node, day)] for day in flows.scenario.days(demand.days)]
-        table[events, flows.columns.index[demand.item]] += demand.amount
-    return table / flows.columns.unit
+        for day in network.calendar.days(demand.days):
+            event = network.events[Event(demand.node, day)]
+            table[event, columns.index[demand.item]] += demand.amount
+    return table
 
 
-def surplus(flows: Flows, arriving: cp.Expression, deployed: cp.Expression) -> cp.Expression:
-    """For each event and item: what arrives or is drawn, less what leaves or is demanded."""
+def surplus(
+    flows: Flows, arriving: cp.Expression, deployed: cp.Expression
+) -> cp.Expression:
+    """Eqs. (2) and (30), by event and item: what is there, less what goes or is used.
+
+    The mass balance is that none of it is negative.
+    """
     legs, draws = flows.network.legs, flows.network.draws
     out = flows.at_events([leg.start for leg in legs], flows.load.flat)
     into = flows.at_events([leg.end for leg in legs], arriving)
@@ -112,30 +113,26 @@ def surplus(flows: Flows, arriving: cp.Expression, deployed: cp.Expression) -> c
     return into + supplied - out - demanded(flows).ravel() - deployed
 
 
-def mass_balance(flows: Flows, surplus: cp.Expression) -> list[cp.Constraint]:
-    """Eqs. (2) and (30): at every event, no more leaves or is used than arrives or is drawn."""
-    return [surplus >= 0] if flows.network.events else []
-
-
-def enough_aboard(flows: Flows, arriving: cp.Expression, used_by_plants: NDArray[np.intp]) -> list[cp.Constraint]:
-    """What a leg consumes must travel with it: nothing arrives in a negative amount."""
-    consumed = np.union1d((flows.Q < 0).nonzero()[0], used_by_plants)
-    return [arriving[consumed] >= 0] if len(consumed) else []
-
-
 def capacity(flows: Flows) -> list[cp.Constraint]:
     """Eqs. (3) and (31): burns, fluids and payload fit in what goes with them."""
-    H = flows.per_leg(matrices.concurrency)
-    return [H @ flows.load.flat <= 0] if H.shape[0] else []
+    if not flows.network.legs:
+        return []
+    H = flows.diagonal(concurrency, flows.network.legs)
+    return [H @ flows.load.flat <= 0]
 
 
 def flow_cost(flows: Flows) -> cp.Expression:
-    """Eq. (1), in dollars: supplies at their price, mass at its arc's rate, and a fee for each vehicle flown."""
+    """Eq. (1): supplies at their price, mass at its arc's rate, a fee per vehicle."""
     scenario, columns = flows.scenario, flows.columns
-    fees = columns.vector({name: vehicle.flight_cost_usd for name, vehicle in scenario.vehicles.items()})
-    mass_kg = columns.mass * columns.mass_unit_kg
-    rates = {name: arc.cost_usd_per_kg * mass_kg + fees for name, arc in scenario.arcs.items()}
-    prices = {name: columns.vector({s.item: s.price_usd}) * columns.unit for name, s in scenario.supplies.items()}
-    per_leg = np.array([rates[leg.arc] if leg.arc else 0 * fees for leg in flows.network.legs])
-    per_draw = np.array([prices[draw.supply] for draw in flows.network.draws])
-    return flows.load.total(per_leg) + flows.drawn.total(per_draw)
+    prices = np.zeros(flows.drawn.upper.shape)
+    for row, draw in enumerate(flows.network.draws):
+        supply = scenario.supplies[draw.supply]
+        prices[row] = columns.vector({supply.item: supply.price_usd})
+
+    fees = {name: v.flight_cost_usd for name, v in scenario.vehicles.items()}
+    rates = np.zeros(flows.load.upper.shape)
+    for row, leg in enumerate(flows.network.legs):
+        if leg.arc:
+            freight = scenario.arcs[leg.arc].cost_usd_per_kg * columns.mass
+            rates[row] = freight + columns.vector(fees)
+    return flows.drawn.total(prices) + flows.load.total(rates)

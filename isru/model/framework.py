@@ -2,46 +2,47 @@
 
 import cvxpy as cp
 
-from isru.model import deployment, flows, manufacturing, tuning, vehicles
-from isru.model.columns import Columns
-from isru.network import expand
+from isru.model.deployment import deployment_demand
+from isru.model.flows import Flows, capacity, flow_cost, surplus
+from isru.model.manufacturing import manufacturing_cost, plant, unit_design
+from isru.model.production import Production
+from isru.model.vehicles import fleet
 from isru.scenario import Scenario
 
 
-class Model:
-    """Eqs. (29)-(37): a scenario as a mixed-integer program. ``plain`` leaves out ``tuning``."""
+class Framework:
+    """Eqs. (29)-(37): a scenario as a mixed-integer program."""
 
-    def __init__(self, scenario: Scenario, plain: bool = False) -> None:
-        self.flows = x = flows.Flows(scenario, expand(scenario), Columns(scenario))
-        unit = x.columns.mass_unit_kg
+    def __init__(self, scenario: Scenario) -> None:
+        self.flows = flows = Flows(scenario)  # Eq. (32): only open windows get an x
         self.plants = {
-            name: manufacturing.plant(site, scenario.plants[site.plant], unit, plain)
+            name: plant(site, scenario.plants[site.plant])
             for name, site in scenario.sites.items()
         }
         self.designs = {
-            name: manufacturing.unit_design(item.design, unit, plain)
-            for section in (scenario.vehicles, scenario.commodities)
-            for name, item in section.items()
-            if item.design
+            name: unit_design(design) for name, design in flows.columns.designs.items()
         }
-        self.production = deployment.Production(x, self.plants)
-        self.arriving = x.Q @ x.load.flat + self.production.change if x.network.legs else x.load.flat
+        self.fleets = {
+            name: fleet(flows, name, design) for name, design in self.designs.items()
+        }
+        self.production = Production(flows, self.plants)
 
-        self.cost_usd = flows.flow_cost(x) + manufacturing.manufacturing_cost(self.plants)  # Eq. (29)
-        surplus = flows.surplus(x, self.arriving, deployment.deployment_demand(x, self.plants))
+        self.cost_usd = flow_cost(flows) + manufacturing_cost(self.plants)  # Eq. (29)
+        for units in self.fleets.values():
+            self.cost_usd += cp.sum(units.prices)
+
+        self.arriving, enough_to_arrive = self.production.stock(flows.network.arrivals)
+        _, enough_on_the_way = self.production.stock(flows.network.turns)
+        deployed = deployment_demand(flows, self.plants)
+        self.surplus = surplus(flows, self.arriving, deployed)
         self.constraints: list[cp.Constraint] = [
-            *(flows.mass_balance if plain else tuning.keep_vehicles)(x, surplus),  # Eq. (30)
-            *flows.enough_aboard(x, self.arriving, self.production.consumed),
-            *flows.capacity(x),  # Eq. (31)
+            self.surplus >= 0,  # Eq. (30)
+            *enough_to_arrive,
+            *enough_on_the_way,
+            *capacity(flows),  # Eq. (31)
             *self.production.constraints,
-            *(row for plant in self.plants.values() for row in plant.constraints),
         ]
-        for name, design in self.designs.items():
-            cost, rows = vehicles.fleet(x, name, design, plain)
-            self.cost_usd += cost
-            self.constraints += rows
-        self.decisions = [x.load, x.drawn, self.production.output]
-        if not plain:
-            totals, rows = tuning.totals_to_branch_on(x)
-            self.decisions.append(totals)
-            self.constraints += rows
+        for structure in self.plants.values():
+            self.constraints += structure.constraints  # Eqs. (6)-(14)
+        for units in self.fleets.values():
+            self.constraints += units.constraints  # Eqs. (33)-(37)

@@ -1,74 +1,80 @@
 """Spacecraft and tanks that the model sizes (Eqs. 28 and 33-37)."""
 
+from dataclasses import dataclass, field
+
 import cvxpy as cp
 import numpy as np
 
-from isru.model import tuning
-from isru.model.flows import Amounts, Flows, placement
+from isru.model.amounts import Amounts, placement
+from isru.model.flows import Flows
 from isru.model.scale import Structure
 from isru.scenario.curves import design_curves
 
 
 def product(
-    bit: cp.Expression, factor: cp.Expression, low: float, high: float
+    bit: cp.Expression, factor: cp.Expression, M: float, name: str = "P"
 ) -> tuple[cp.Variable, list[cp.Constraint]]:
-    """Eqs. (34)-(37): P = factor x bit, exactly, for a factor between ``low`` and ``high`` (the paper's 0 and M)."""
-    P = cp.Variable(bit.shape)
+    """Eqs. (34)-(37): P = factor x bit, exactly, for a factor from 0 to M."""
+    P = cp.Variable(bit.shape, name=name, nonneg=True)  # Eq. (37)
     return P, [
-        P <= high * bit,  # Eq. (34)
-        P <= factor - low * (1 - bit),  # Eq. (35)
-        P >= factor - high * (1 - bit),  # Eq. (36)
-        P >= low * bit,  # Eq. (37)
+        P <= M * bit,  # Eq. (34)
+        P <= factor,  # Eq. (35)
+        P >= factor - M * (1 - bit),  # Eq. (36)
     ]
 
 
 class Count:
-    """A column of whole numbers written in binary digits, so that Eqs. (34)-(37) apply to each digit."""
+    """A column of whole numbers in binary digits, so that ``product`` applies."""
 
     def __init__(self, amounts: Amounts, column: int) -> None:
         self.rows = np.flatnonzero(amounts.upper[:, column])
+        self.number = amounts.at(self.rows, column)
         digits = [int(most).bit_length() for most in amounts.upper[self.rows, column]]
-        self.value = amounts.column(column, self.rows)
-        self.bits = cp.Variable(sum(digits), boolean=True)
-        self.weights = placement(np.repeat(np.arange(len(digits)), digits), len(digits)).multiply(
-            np.concatenate([2.0 ** np.arange(count) for count in digits])
-        )
-        self.constraints: list[cp.Constraint] = [self.value == self.weights @ self.bits]
+        owner = np.repeat(np.arange(len(digits)), digits)
+        worth = np.concatenate([2.0 ** np.arange(length) for length in digits])
+        self.bits = cp.Variable(len(worth), boolean=True)
+        self.weights = placement(owner, len(digits)).multiply(worth).tocsr()
+        self.constraints = [self.number == self.weights @ self.bits]
 
-    def times(self, factor: cp.Expression, low: float, high: float) -> cp.Expression:
-        P, rows = product(self.bits, factor, low, high)
+    def times(self, factor: cp.Expression, M: float, name: str) -> cp.Expression:
+        P, rows = product(self.bits, factor, M, name)
         self.constraints += rows
         return self.weights @ P
 
 
-def fleet(flows: Flows, name: str, structure: Structure, plain: bool) -> tuple[cp.Expression, list[cp.Constraint]]:
-    """Eqs. (28) and (33): the cost of a type's units, and rows that give them all one design."""
-    unit, sized = flows.columns.mass_unit_kg, flows.columns.sized.get(name)
-    dry_mass, price = structure.values
-    if sized is None:
-        return price * flows.drawn.total(np.tile(flows.columns.one(name), len(flows.network.draws))), []
-    dry_curve, cost_curve = design_curves(sized.design)
-    dearest = max(cost_curve.y.max(), 1.0)
-    cost: cp.Expression = cp.Constant(0.0)
-    constraints = list(structure.constraints)
+@dataclass
+class Fleet:
+    """All the units of one designed type."""
+
+    prices: cp.Expression  # of the units in each draw
+    constraints: list[cp.Constraint] = field(default_factory=list)
+
+
+def fleet(flows: Flows, name: str, design: Structure) -> Fleet:
+    """Eqs. (28) and (33): what a type's units cost, and that they share one design."""
+    column = flows.columns.index[name]
+    drawn = flows.drawn.total(flows.columns.vector({name: 1}))
+    most = flows.drawn.upper[:, column].sum()
+    if name not in flows.columns.sized:
+        return Fleet(design.cost * drawn)
+    rows = [*design.constraints, design.made <= drawn, drawn <= most * design.made]
+    if not most:
+        return Fleet(cp.Constant(0.0), rows)
+
+    sized = flows.columns.sized[name]
+    dry_mass, cost = design_curves(flows.columns.designs[name])
     for amounts in (flows.load, flows.drawn):
-        if not amounts.upper[:, sized.count].any():
+        if not amounts.upper[:, column].any():
             continue
-        count = Count(amounts, sized.count)
-        fleet_capacity = count.times(structure.size / unit, 0, sized.design.largest_kg / unit)
-        fleet_mass = count.times(dry_mass / unit, dry_curve.y.min() / unit, dry_curve.y.max() / unit)
-        if not plain:
-            constraints += tuning.above_hull(dry_curve, count.value, fleet_capacity, fleet_mass, unit, unit)
+        count = Count(amounts, column)
+        capacity = count.times(design.size, dry_mass.x[-1], "capacity_kg")
+        mass = count.times(design.rating, dry_mass.y.max(), "dry_mass_kg")
         if amounts is flows.drawn:
-            fleet_price = count.times(price / dearest, cost_curve.y.min() / dearest, 1)
-            cost = dearest * cp.sum(fleet_price)
-            if not plain:
-                constraints += tuning.above_hull(
-                    cost_curve.of(dry_curve), count.value, fleet_capacity, fleet_price, unit, dearest
-                )
-        constraints += [
+            prices = cp.Variable(len(count.rows), name="prices_usd", nonneg=True)
+            rows.append(prices == count.times(design.cost, cost.y.max(), "price_usd"))
+        rows += [
             *count.constraints,
-            amounts.column(sized.capacity, count.rows) == fleet_capacity,
-            amounts.column(sized.dry_mass, count.rows) == fleet_mass,
+            amounts.at(count.rows, sized.capacity) == capacity,
+            amounts.at(count.rows, sized.dry_mass) == mass,
         ]
-    return cost, constraints
+    return Fleet(prices, rows)

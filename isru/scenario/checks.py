@@ -1,4 +1,4 @@
-"""Checks that span several entries, and warnings about likely slips of unit."""
+"""Checks that span several entries, and warnings about what was probably not meant."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from isru.scenario import limits
+from isru.scenario.calendar import Calendar
 from isru.scenario.curves import design_curves, piecewise
-from isru.scenario.fields import OUTLINE, Entry, Repeat
+from isru.scenario.fields import OUTLINE, SAME_DAY, Entry, Repeat
 from isru.scenario.schema import Commodity, Plant, Scenario, Site, Slopes, Vehicle, entries, outline
 from isru.scenario.text import KeyPath
 
@@ -75,9 +76,11 @@ def excesses(scenario: Scenario) -> Iterator[Finding]:
         )
         return
     instant: dict[tuple[str, float], list[tuple[str, float]]] = defaultdict(list)
+    calendar = Calendar(scenario)
     for arc in scenario.arcs.values():
-        for day in scenario.days(arc.departs) if arc.flight_days < 1e-6 else ():
-            instant[arc.origin, day].append((arc.destination, day))
+        for departure, arrival in calendar.flights(arc.departs, arc.flight_days):
+            if departure == arrival:
+                instant[arc.origin, departure].append((arc.destination, arrival))
     try:
         TopologicalSorter(instant).prepare()
     except CycleError as error:
@@ -95,7 +98,7 @@ def slips(scenario: Scenario) -> Iterator[Finding]:
                 ("arcs", name, "delta_v_km_s"),
                 f"{arc.delta_v_km_s:g} looks like m/s; in km/s it is {arc.delta_v_km_s / 1000:g}",
             )
-        if arc.flight_days > scenario.horizon_days:
+        if arc.flight_days > scenario.horizon_days + SAME_DAY:
             yield ("arcs", name, "flight_days"), "is longer than the horizon, so the arc is never flown"
     for name, vehicle in scenario.vehicles.items():
         if vehicle.isp_s < 30:
@@ -112,3 +115,22 @@ def slips(scenario: Scenario) -> Iterator[Finding]:
                 yield ("plants", name, key, "change"), "looks like a percentage; 10% is 0.1"
         if any(rate >= 2 for rate in plant.upkeep_kg_per_kg_year.values()):
             yield ("plants", name, "upkeep_kg_per_kg_year"), "looks like a percentage; 5% is 0.05"
+
+
+def surprises(scenario: Scenario) -> Iterator[Finding]:
+    """Values that are allowed but do something other than they seem to."""
+    for name, plant in scenario.plants.items():
+        curve, path = plant.throughput_kg_per_year, ("plants", name, "throughput_kg_per_year")
+        sites = [site for site in scenario.sites.values() if site.plant == name]
+        may_weigh_nothing = any(s.existing_kg is None and s.mass_kg is None and not s.min_mass_kg for s in sites)
+        if may_weigh_nothing and (rate := piecewise(curve, plant.max_mass_kg).y[0]):
+            cause = f"lets a plant of 0 kg make {rate:,.6g} kg a year; to rule out small plants, start the curve at 0"
+            yield (*path, "flat_below_kg") if isinstance(curve, Slopes) else path, cause
+    for name, site in scenario.sites.items():
+        if scenario.nodes[site.node].storage == "none" and site.mass_kg != 0:
+            cause = f"the plant can never run: plants work while stock waits, and nodes.{site.node}.storage is none"
+            yield ("sites", name, "node"), cause
+    for name, outage in scenario.outages.items():
+        if outage.site and outage.to_day is not None and outage.to_day - outage.from_day <= SAME_DAY:
+            one_day = f"for one day out, write {outage.from_day + 1:g}"
+            yield ("outages", name, "to_day"), f"equals from_day, so the site is out for no time; {one_day}"

@@ -17,6 +17,7 @@ from isru.scenario.text import COMMA_ADVICE, Blank
 
 NUMBER_TEXT = re.compile(r"[-+]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+)([eE][-+]?\d+)?")
 REPEATED = " (repeated)"  # marks a key given twice in different letter case
+SAME_DAY = 2e-6  # days this close are one; it covers the sum of a few that were written to six decimals
 Value = TypeVar("Value")
 
 
@@ -113,13 +114,13 @@ def _known(kind: str, by_mass: bool = False) -> Callable[[str], str]:
 
 
 def round_day(day: float) -> float:
-    """Days are compared to six decimals, so that 0.1 + 0.2 and 0.3 are one event."""
-    return round(day, 6)
+    """A day as it is shown. To compare days, use a ``Calendar``."""
+    return round(day, 9)
 
 
 def _within_horizon(day: float) -> float:
-    if round_day(day) > (horizon := round_day(OUTLINE.get().horizon_days)):
-        raise ValueError(f"day {day:g} is past the horizon, day {horizon:g}")
+    if day - SAME_DAY > (horizon := OUTLINE.get().horizon_days):
+        raise ValueError(f"day {day:.12g} is past the horizon, day {horizon:.12g}")
     return day
 
 
@@ -169,11 +170,12 @@ class Repeat(Entry):
 
     def count(self, horizon_days: float) -> float:
         end = horizon_days if self.last is None else min(self.last, horizon_days)
-        return float(np.floor((end - self.first + 5e-7) / self.every)) + 1
+        rounding = min(SAME_DAY, 0.4 * self.every)
+        return float(np.floor((max(end - self.first, 0) + rounding) / self.every)) + 1
 
     @model_validator(mode="after")
     def _check(self) -> "Repeat":
-        if self.last is not None and self.last < self.first:
+        if self.last is not None and self.last < self.first - SAME_DAY:
             raise ValueError(f"last ({self.last:g}) is before first ({self.first:g})")
         if limits.SCHEDULE_DAYS < (count := self.count(OUTLINE.get().horizon_days)) < math.inf or self.every < 1e-6:
             raise ValueError(f"every: {self.every:g} gives {count:.3g} days; the limit is {limits.SCHEDULE_DAYS:,}")

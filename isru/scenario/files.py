@@ -1,8 +1,6 @@
 """Loading, changing and writing scenarios."""
 
-import hashlib
 import io
-import json
 import warnings
 from collections.abc import Mapping
 from os import PathLike
@@ -75,7 +73,7 @@ def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
     faults += [locate(*finding) for finding in (*findings, *checks.conflicts(data))]
     if faults:
         raise InputError(*(text for _, text in sorted(faults)))
-    for finding in checks.slips(scenario):
+    for finding in (*checks.slips(scenario), *checks.surprises(scenario)):
         warnings.warn(locate(*finding)[1], InputWarning, stacklevel=3)
     return scenario
 
@@ -94,12 +92,6 @@ def to_yaml(scenario: Scenario) -> str:
     yaml.width = 10_000
     yaml.dump(scenario.to_dict(), text)
     return text.getvalue()
-
-
-def fingerprint(scenario: Scenario, **settings: Any) -> str:
-    """A hash of everything that decides a result: the scenario's content and the given settings."""
-    text = json.dumps([scenario.to_dict(), settings], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def json_schema() -> dict[str, Any]:

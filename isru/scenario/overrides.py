@@ -1,9 +1,10 @@
 """Changes addressed by a dotted key path, such as ``arcs.launch.cost_usd_per_kg``."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from isru.errors import InputError, suggest
+from isru.errors import InputError, InputWarning, suggest
 from isru.scenario.fields import is_blank
 from isru.scenario.schema import Scenario
 from isru.scenario.text import KeyPath, parse
@@ -17,6 +18,9 @@ def parse_assignment(text: str, flag: str = "--set") -> tuple[str, Any]:
     document = parse(value, f"{flag} {path}")
     if document.faults:
         raise InputError(*(f"{flag} {path}: {key[-1]}: repeated key" for _, key, _ in document.faults))
+    if not value.strip():  # as from a shell variable that is not set
+        advice = f"write {path}=null if that is meant"
+        warnings.warn(f"{flag} {path}: the value is empty, so the key is removed; {advice}", InputWarning, stacklevel=2)
     return path.strip(), document.data
 
 

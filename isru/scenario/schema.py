@@ -1,5 +1,7 @@
 """Scenario format 1. The descriptions here become the JSON Schema and the book's key tables."""
 
+import hashlib
+import json
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -48,6 +50,13 @@ Curve = Annotated[Annotated[Points, Tag("<list>")] | Annotated[Slopes, Tag("<map
 Days = Annotated[f.Several[f.Day], Tag("<list>")]
 Schedule = Annotated[Days | Annotated[f.Repeat, Tag("<mapping>")], Discriminator(_shape)]
 Parts = Annotated[ByCommodity[Positive], Field(min_length=1)]
+
+
+def listed_days(schedule: tuple[float, ...] | f.Repeat, horizon_days: float) -> tuple[float, ...]:
+    """The days of a schedule, not rounded."""
+    if isinstance(schedule, f.Repeat):
+        return tuple(schedule.first + step * schedule.every for step in range(int(schedule.count(horizon_days))))
+    return schedule
 
 
 def _lower(value: Any) -> Any:
@@ -216,7 +225,9 @@ class Outage(Entry):
     site: f.SiteName | None = _key("The site affected.", None)
     arc: f.ArcName | None = _key("The arc that is closed to departures.", None)
     from_day: f.Day = _key("The first day affected.")
-    to_day: f.Day | None = _key("The last day affected; the horizon by default.", None)
+    to_day: f.Day | None = _key(
+        "A site works again from this day; an arc is still closed on it. The horizon by default.", None
+    )
     level: f.Share = _key("The share of a site's throughput that remains.", 0.0)
 
     @model_validator(mode="after")
@@ -225,7 +236,7 @@ class Outage(Entry):
             raise ValueError("give either site or arc")
         if self.arc and self.level:
             raise ValueError("level applies to a site; an arc is open or closed")
-        if self.to_day is not None and self.to_day < self.from_day:
+        if self.to_day is not None and self.to_day < self.from_day - f.SAME_DAY:
             raise ValueError("to_day is before from_day")
         return self
 
@@ -264,10 +275,7 @@ class Scenario(Entry):
 
     def days(self, schedule: tuple[float, ...] | f.Repeat) -> list[float]:
         """The days of a schedule, in order."""
-        if isinstance(schedule, f.Repeat):
-            steps = range(int(schedule.count(self.horizon_days)))
-            schedule = tuple(schedule.first + step * schedule.every for step in steps)
-        return sorted({f.round_day(day) for day in schedule})
+        return sorted({f.round_day(day) for day in listed_days(schedule, self.horizon_days)})
 
     def is_counted(self, item: str) -> bool:
         """Whether an item comes in whole units and not in kg."""
@@ -277,6 +285,11 @@ class Scenario(Entry):
     def to_dict(self) -> dict[str, Any]:
         """Plain data that ``isru.load`` reads back. Keys at their defaults are left out."""
         return self.model_dump(mode="json", exclude_defaults=True)
+
+    def fingerprint(self, **settings: Any) -> str:
+        """A short hash of the scenario's content, and of any settings that also decide a result."""
+        text = json.dumps([self.to_dict(), settings], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name or 'without a name'}: {len(self.nodes)} nodes, {self.horizon_days:g} days>"

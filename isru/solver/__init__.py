@@ -1,1 +1,1 @@
-"""Search: from a compiled model to an audited plan."""
+"""One solve from start to end: options, routes to an audited plan, and why there is none."""

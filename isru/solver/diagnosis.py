@@ -1,25 +1,24 @@
 """Why there is no plan: the least shortfall, and the plain causes of it."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from isru.network import Event, Leg, Network, expand
 from isru.plan import Plan, Shortfall
 from isru.scenario import Scenario
 from isru.scenario.curves import design_curves
-from isru.scenario.fields import round_day
 from isru.scenario.schema import DAYS_PER_YEAR
 
 
 def _needs(scenario: Scenario) -> list[tuple[str, str, list[float], float]]:
     """Item, node, days and amount: the demands, and the delivery and upkeep of plants that must be there."""
-    needs = [(d.item, d.node, scenario.days(d.days), d.amount) for d in scenario.demands.values()]
     network = expand(scenario)
+    needs = [(d.item, d.node, network.calendar.days(d.days), d.amount) for d in scenario.demands.values()]
     for name, site in scenario.sites.items():
         plant, built = scenario.plants[site.plant], site.min_mass_kg or site.mass_kg or 0.0
         needs.append((plant.built_from, site.node, [site.day], built))
-        for wait in (network.legs[run.leg] for run in network.runs if run.site == name):
+        for wait in dict.fromkeys(network.legs[run.leg] for run in network.runs if run.site == name):
             kg_years = (site.existing_kg or built) * wait.days / DAYS_PER_YEAR
             needs += [
                 (item, site.node, [wait.start.day], rate * kg_years)
@@ -68,13 +67,34 @@ def causes(scenario: Scenario, short: tuple[Shortfall, ...]) -> tuple[str, ...]:
         for item in scenario.plants[scenario.sites[run.site].plant].makes:
             sources[item].add(network.legs[run.leg].end)
     found = [_cause(scenario, network, sources, shortfall) for shortfall in short[:200]]
+    stalled = list(_sites_that_never_run(scenario, network))
     idle = [
         f"nothing supplies or makes {item}, which {user} needs"
         for user, items in _inputs(scenario).items()
         for item in items
         if not sources[item]
     ]
-    return tuple(dict.fromkeys([*filter(None, found), *idle, *[ENOUGH] * (None in found and not idle)]))
+    unexplained = None in found and not idle and not stalled
+    return tuple(dict.fromkeys([*stalled, *filter(None, found), *idle, *[ENOUGH] * unexplained]))
+
+
+def _sites_that_never_run(scenario: Scenario, network: Network) -> Iterator[str]:
+    running = {run.site for run in network.runs}
+    for name, site in scenario.sites.items():
+        if name not in running and site.mass_kg != 0:
+            why = f"nothing happens at {site.node} after day {site.day:g}, and plants retire at their node's last event"
+            if scenario.nodes[site.node].storage == "none":
+                why = f"plants work while stock waits, and nodes.{site.node}.storage is none"
+            yield f"the plant at site {name} can never run: {why}"
+
+
+def blame_rules(numbers: list[int]) -> str:
+    """The cause, when a scenario has a plan and these added rules, counted from 1, leave none."""
+    which = f"added rule {numbers[0]} alone leaves none"
+    if len(numbers) > 1:
+        listed = ", ".join(map(str, numbers)) if len(numbers) <= 12 else f"({len(numbers)} of them)"
+        which = f"added rules {listed} together leave none"
+    return f"the added rules make it infeasible: the scenario has a plan, but {which}"
 
 
 ENOUGH = (
@@ -103,9 +123,10 @@ def _reached(network: Network, starts: set[Event], passable: Callable[[Leg], boo
 
 
 def _cause(scenario: Scenario, network: Network, sources: dict[str, set[Event]], short: Shortfall) -> str | None:
-    item, due = short.item, Event(short.node, round_day(short.day))
+    item, due = short.item, Event(short.node, network.calendar(short.day))
     if not sources[item]:
-        return f"nothing supplies or makes {item}"
+        makers = [name for name, site in scenario.sites.items() if item in scenario.plants[site.plant].makes]
+        return f"{item} can come only from {' or '.join(makers)}" if makers else f"nothing supplies or makes {item}"
     reached = _reached(
         network, sources[item], lambda leg: not (item in scenario.vehicles and leg.arc and item not in leg.stack)
     )

@@ -1,24 +1,24 @@
 """The model as an MPS file."""
 
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from isru.disk import write_whole, writing
-from isru.model.framework import Model
+from isru.milp import highs
+from isru.milp.scaling import power_of_two
+from isru.model.framework import Framework
 from isru.scenario import Scenario
-from isru.solver import highs
-from isru.solver.program import compile_program
+from isru.scenario.sizes import typical_mass_kg
+from isru.solver.options import Options
+from isru.solver.routes import compiled, routes
 
 
 def write_mps(scenario: Scenario, path: Path, plain: bool) -> float:
     """Write the model with its objective in dollars. Returns how many kg one unit of mass in it is."""
-    model = Model(scenario, plain)
-    program = compile_program(model.cost_usd, model.constraints)
-    solver = highs.loaded(
-        replace(program, cost=program.cost * program.money_unit, offset=program.offset * program.money_unit)
-    )
+    framework = Framework(scenario)
+    route = next(routes(framework, Options(formulation="plain" if plain else "tuned")))
+    solver = highs.loaded(compiled(framework, framework.cost_usd, route.rows))
     with writing(path), tempfile.TemporaryDirectory() as folder:
         solver.writeModel(f"{folder}/model.mps")
         write_whole(path, Path(folder, "model.mps").read_bytes())
-    return model.flows.columns.mass_unit_kg
+    return float(power_of_two(typical_mass_kg(scenario)))

@@ -35,8 +35,11 @@ class Options:
             )
         object.__setattr__(self, "solver", str(self.solver).upper())
         if self.solver != "HIGHS":
-            from isru.solver import other_solvers  # cvxpy is slow to import, and bad input should not wait for it
+            from isru.milp import other_solvers  # cvxpy is slow to import, and bad input should not wait for it
 
             problems += other_solvers.objections(self.solver, self.time_limit)
         if problems:
             raise InputError(*problems)
+        for name, value in vars(self).items():
+            if isinstance(value, Real):  # NumPy's numbers would not save as JSON
+                object.__setattr__(self, name, int(value) if isinstance(value, Integral) else float(value))

@@ -1,4 +1,4 @@
-"""A solved model's values as the tables of a plan, in kg, counts and dollars."""
+"""A solved framework's values as the tables of a plan."""
 
 from collections import defaultdict
 from typing import Any
@@ -6,78 +6,90 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from isru.model import matrices
-from isru.model.framework import Model
+from isru.model.framework import Framework
+from isru.model.scale import Structure
+from isru.model.transformation import burn
 from isru.plan import TABLES, table
-from isru.scenario.curves import Array
+from isru.scenario.sizes import typical_mass_kg
 
-DUST = 1e-9  # in scaled units: what the simplex method leaves where it means zero
-
-
-def _clean(values: Any) -> Array:
-    return np.where(np.abs(values) < DUST, 0.0, values)
+CATEGORIES = ["supplies", "freight", "flights", "plants", "vehicles"]
 
 
-def read_tables(model: Model) -> dict[str, pd.DataFrame]:
-    flows = model.flows
-    scenario, network, columns = flows.scenario, flows.network, flows.columns
-    load, drawn = _clean(flows.load.value), _clean(flows.drawn.value)
-    arriving = _clean(model.arriving.value).reshape(load.shape) if load.size else load
-    rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
-    costs: dict[tuple[str, str], float] = defaultdict(float)
+def read_tables(framework: Framework, has_rules: bool) -> dict[str, pd.DataFrame]:
+    reader = Reader(framework)
+    reader.purchases()
+    reader.legs()
+    reader.production()
+    reader.plants(has_rules)
+    reader.vehicles()
+    costs = [(*key, cost) for key, cost in reader.costs.items() if cost]
+    reader.rows["costs"] = sorted(costs, key=lambda row: CATEGORIES.index(row[0]))
+    return {name: table(name, reader.rows[name]) for name in TABLES}
 
-    for draw, amounts in zip(network.draws, drawn * columns.unit, strict=True):
-        supply = scenario.supplies[draw.supply]
-        if amount := amounts[columns.index[supply.item]]:
-            rows["purchases"].append((draw.supply, supply.item, *draw.event, amount))
-            costs["supplies", supply.item] += amount * supply.price_usd
 
-    for leg, x, arrives in zip(network.legs, load, arriving, strict=True):
-        items = [
-            (name, x[k] * columns.unit[k], arrives[k] * columns.unit[k])
-            for name, k in columns.index.items()
-            if x[k] or arrives[k]
-        ]
-        if leg.arc is None:
-            rows["stocks"] += [(*leg.start, leg.end.day, *item) for item in items]
-        elif items:
-            number, x_kg = len(rows["flights"]), x * columns.mass_unit_kg
-            fleet = {name: x[columns.index[name]] for name in leg.stack}
-            route = (leg.arc, leg.start.node, leg.end.node, leg.start.day, leg.end.day)
-            burn_kg = matrices.burn(scenario, columns, leg) @ x_kg
-            rows["flights"].append((number, *route, sum(fleet.values()), columns.mass @ x_kg, burn_kg))
-            rows["loads"] += [(number, *item) for item in items]
-            for name, *_ in items:
-                costs["freight", name] += columns.mass_of[name] @ x_kg * scenario.arcs[leg.arc].cost_usd_per_kg
-            for name, count in fleet.items():
-                costs["flights", name] += count * scenario.vehicles[name].flight_cost_usd
+def _values(structure: Structure) -> list[float]:
+    return [float(np.sum(part.value)) for part in (structure.made, structure.size, structure.rating, structure.cost)]
 
-    for run, (output,) in zip(network.runs, _clean(model.production.output.value), strict=True):
-        if output:
-            wait = network.legs[run.leg]
-            rows["production"].append((run.site, *wait.start, wait.end.day, output * columns.mass_unit_kg))
 
-    for name, plant in model.plants.items():
-        site = scenario.sites[name]
-        made, mass, throughput, cost = (float(np.sum(part.value)) for part in (plant.made, plant.size, *plant.values))
-        built = made > 0.5 and bool(mass or throughput or cost or site.min_mass_kg is not None)
-        rows["plants"].append(
-            (name, site.plant, site.node, site.day, site.existing_kg is not None, built, mass, throughput)
-        )
-        costs["plants", name] = cost
+class Reader:
+    def __init__(self, framework: Framework) -> None:
+        self.framework, self.flows = framework, framework.flows
+        self.scenario, self.network, self.columns = self.flows.scenario, self.flows.network, self.flows.columns
+        self.rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+        self.costs: dict[tuple[str, str], float] = defaultdict(float)
 
-    for name in {**scenario.vehicles, **model.designs}:
-        count = drawn[:, columns.index[name]].sum()
-        if design := model.designs.get(name):
-            capacity, dry_mass, price = (
-                float(np.sum(part.value)) * (count > 0) for part in (design.size, *design.values)
-            )
-            rows["vehicles"].append((name, True, count, capacity, dry_mass))
-            costs["vehicles", name] = count * price
-        else:
-            vehicle = scenario.vehicles[name]
-            rows["vehicles"].append((name, False, count, vehicle.propellant_capacity_kg, vehicle.dry_mass_kg))
+    def purchases(self) -> None:
+        for draw, amounts in zip(self.network.draws, self.flows.drawn.value, strict=True):
+            supply = self.scenario.supplies[draw.supply]
+            if amount := amounts[self.columns.index[supply.item]]:
+                self.rows["purchases"].append((draw.supply, supply.item, *draw.event, amount))
+                self.costs["supplies", supply.item] += amount * supply.price_usd
 
-    order = ["supplies", "freight", "flights", "plants", "vehicles"]
-    rows["costs"] = sorted(((*key, cost) for key, cost in costs.items() if cost), key=lambda row: order.index(row[0]))
-    return {name: table(name, rows[name]) for name in TABLES}
+    def legs(self) -> None:
+        load = self.flows.load.value
+        arriving = self.framework.arriving.value.reshape(load.shape) if load.size else load
+        # What is burnt to the last drop arrives as a rounding error.
+        dust = 1e-9 * np.minimum(typical_mass_kg(self.scenario), np.where(self.columns.counted, 1, np.inf))
+        arriving = np.where(arriving < dust + 1e-12 * load, 0.0, arriving)
+        for leg, x, arrives in zip(self.network.legs, load, arriving, strict=True):
+            items = [(name, x[k], arrives[k]) for name, k in self.columns.index.items() if x[k] or arrives[k]]
+            if leg.arc is None:
+                self.rows["stocks"] += [(*leg.start, leg.end.day, *item) for item in items]
+            elif items:
+                number, rate = len(self.rows["flights"]), self.scenario.arcs[leg.arc].cost_usd_per_kg
+                fleet = {name: x[self.columns.index[name]] for name in leg.stack}
+                route = (leg.arc, leg.start.node, leg.end.node, leg.start.day, leg.end.day)
+                burn_kg = burn(self.scenario, self.columns, leg) @ x
+                self.rows["flights"].append((number, *route, sum(fleet.values()), self.columns.mass @ x, burn_kg))
+                self.rows["loads"] += [(number, *item) for item in items]
+                for name, *_ in items:
+                    self.costs["freight", name] += rate * (self.columns.mass_of[name] @ x)
+                for name, count in fleet.items():
+                    self.costs["flights", name] += count * self.scenario.vehicles[name].flight_cost_usd
+
+    def production(self) -> None:
+        outputs = zip(self.network.runs, self.framework.production.output.value[:, 0], strict=True)
+        sites = self.scenario.sites
+        rows = [(run.site, sites[run.site].node, run.from_day, run.to_day, kg) for run, kg in outputs if kg]
+        self.rows["production"] = sorted(rows, key=lambda row: list(sites).index(row[0]))
+
+    def plants(self, has_rules: bool) -> None:
+        for name, plant in self.framework.plants.items():
+            site, (made, mass, throughput, cost) = self.scenario.sites[name], _values(plant)
+            # A plant of no mass, output or cost is built only in name, unless something asked for it.
+            built = made > 0.5 and bool(mass or throughput or cost or site.min_mass_kg is not None or has_rules)
+            place = (name, site.plant, site.node, site.day)
+            self.rows["plants"].append((*place, site.existing_kg is not None, built, mass, throughput))
+            self.costs["plants", name] = cost
+
+    def vehicles(self) -> None:
+        drawn = self.flows.drawn.value.sum(axis=0)
+        for name in {**self.scenario.vehicles, **self.framework.designs}:
+            count = drawn[self.columns.index[name]]
+            if design := self.framework.designs.get(name):
+                _, capacity, dry_mass, price = _values(design) if count else [0.0] * 4
+                self.rows["vehicles"].append((name, True, count, capacity, dry_mass))
+                self.costs["vehicles", name] = count * price
+            else:
+                vehicle = self.scenario.vehicles[name]
+                self.rows["vehicles"].append((name, False, count, vehicle.propellant_capacity_kg, vehicle.dry_mass_kg))

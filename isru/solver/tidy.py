@@ -1,48 +1,66 @@
-"""From a solver's answer to a plan worth reading: exact whole numbers, and no needless moves."""
+"""Breaks ties between plans that are equally good. Each step falls back on the plan that it was given."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
-from scipy import sparse
 
-from isru.errors import SolverError
-from isru.model.framework import Model
-from isru.scenario.curves import Array
-from isru.solver import highs
-from isru.solver.layout import by_column
-from isru.solver.program import Program
-from isru.solver.tree import Tree
-from isru.solver.watch import Watch
+from isru.milp import highs
+from isru.milp.boxes import HUGE, settled
+from isru.milp.prices import Prices
+from isru.milp.program import Array, Program, compile_program
+from isru.milp.watch import Watch
+from isru.model.framework import Framework
+
+NODES = 200
 
 
-def tidy(model: Model, program: Program, x: Array, watch: Watch) -> Array:
-    """Among plans of the same cost, prefer one that draws late and moves little.
+def cheapen(framework: Framework, program: Program, x: Array, watch: Watch) -> tuple[Program, Array]:
+    """After a search for another objective: a cheaper plan that does as well, and the program that prices it."""
+    cost = compile_program(framework.cost_usd, [])
+    by_variable = {v: cost.cost[columns] for v, columns in cost.columns.items() if v in program.columns}
+    as_good = _as_good_as(x, program, program.vector(by_variable, 0.0) * program.unit)
+    priced = Prices.suiting(as_good, as_good.objective(x), as_good.cost[x > 0].max(initial=0)).applied(as_good)
+    return priced, _improved(priced, x, watch, gap=max(watch.gap, 1e-6))
+
+
+def tidy(framework: Framework, program: Program, x: Array, watch: Watch) -> Array:
+    """Among plans of the same cost, prefer one that draws late, moves little and builds nothing idle.
 
     Ties are common: with no discounting, a spacecraft costs the same whether it is launched
     when needed or parked in orbit for a year.
     """
-    if (exact := highs.solve_linear(program.fixing(program.integer, x))) is None:
-        raise SolverError("the plan does not survive rounding to whole units; are some amounts tiny beside the others?")
-    if watch.left() < 0:
-        return exact
-    flows = model.flows
-    earliness = 100 * (1.1 - flows.drawn.day / (flows.scenario.horizon_days + 1))
-    weights = {flows.load: np.ones(1), model.production.output: np.ones(1), flows.drawn: earliness[:, None]}
-    effort = np.nan_to_num(by_column(program, weights))
+    flows, scenario = framework.flows, framework.flows.scenario
+    draw_days = np.array([draw.event.day for draw in flows.network.draws])
+    earliness = 100 * (1.1 - draw_days / (scenario.horizon_days + 1))
+    intervals = [plant.intervals for plant in framework.plants.values() if plant.intervals is not None]
+    weights = flows.load.by_variable(1.0) | flows.drawn.by_variable(earliness[:, None])
+    weights |= framework.production.output.by_variable(1.0) | {g: np.ones(g.size) for g in intervals}
+    effort = program.vector(weights, 0.0)
 
-    burns = np.array([bool(leg.arc and flows.scenario.arcs[leg.arc].delta_v_km_s) for leg in flows.network.legs])
-    roles = {amounts: np.zeros(1) for amounts in model.decisions} | {flows.load: burns[:, None]}
-    settled = by_column(program, roles) != 0  # flights with a burn, and sizes
-    no_dearer = replace(
-        program,
-        cost=effort,
-        offset=0.0,
-        A=sparse.csc_array(sparse.vstack([program.A, sparse.csc_array(program.cost[None])])),
-        row_lower=np.append(program.row_lower, -np.inf),
-        row_upper=np.append(program.row_upper, program.cost @ exact),
-    )
-    tree = Tree(no_dearer.fixing(settled, exact), 1e-6, watch.seed, cutoff=float(effort @ exact))
-    tree.search(lambda: watch.interrupted or watch.left() < 0, 200)
-    chosen = exact if tree.best is None else tree.best
-    least = highs.solve_linear(no_dearer.fixing(program.integer | (effort == 0), chosen), watch.left())
-    return exact if least is None else least
+    # To keep this quick, flights with a burn stay as they are, and so does each plant that has a mass.
+    burns = np.array([bool(leg.arc and scenario.arcs[leg.arc].delta_v_km_s) for leg in flows.network.legs])
+    program.store(x)
+    staying = flows.load.by_variable(burns[:, None])
+    for structure in (*framework.plants.values(), *framework.designs.values()):
+        if structure.intervals is not None and structure.size.value > 0:
+            staying |= dict.fromkeys(structure.size.variables(), np.ones(1))
+    return _improved(_as_good_as(x, program, effort).fixing(program.vector(staying, 0.0) > 0, x), x, watch, gap=1e-6)
+
+
+def _as_good_as(x: Array, program: Program, new_cost: Array) -> Program:
+    """Columns that could hide a change within a solver's tolerance, by a huge entry or price, are held."""
+    touchy = (program.leverage() > HUGE) | (np.abs(program.cost) > 100 * max(abs(program.objective(x)), 1e3))
+    return program.then_minimising(new_cost, at_most=program.objective(x)).fixing(touchy, x)
+
+
+def _improved(program: Program, x: Array, watch: Watch, gap: float) -> Array:
+    smaller, kept, rest = program.reduced()
+    if smaller.integer.any() and not watch.stopped():
+        start = x[kept]
+        short = watch.part(gap=gap, best=start, cost=smaller.objective(start), bound=-math.inf, unit=None)
+        highs.search(smaller, short, mip_max_nodes=NODES, mip_feasibility_tolerance=1e-8)
+        rest[kept] = short.best
+        if (better := settled(program, rest)) is not None:
+            return better
+    better = settled(program, x) if watch.left() > 0 else None
+    return x if better is None else better

@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster, as_completed
 from tqdm import tqdm
 
 from isru.errors import InputError
-from isru.solver.watch import someone_is_watching
+from isru.milp.watch import someone_is_watching
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")

@@ -6,11 +6,10 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from isru.scenario.curves import Array
-from isru.solver import highs
-from isru.solver.program import Program
-from isru.solver.tree import Tree
-from isru.solver.watch import Watch
+from isru.milp import highs
+from isru.milp.program import Array, Program
+from isru.milp.watch import Watch
+from isru.search.tree import Tree
 
 STEP = 22  # integer decisions in one period
 WINDOW = 2  # periods that are open at once
@@ -25,7 +24,7 @@ class Periods:
 
     def __init__(self, program: Program, day: Array, watch: Watch) -> None:
         self.program, self.watch = program, watch
-        self.dated = ~np.isnan(day)  # sizes of plants and vehicles have no day
+        self.dated = ~np.isnan(day)  # sizes, and a user's own variables, have no day
         decisions = np.sort(day[self.dated & program.integer & (program.upper > program.lower)])
         starts = np.unique(decisions[STEP::STEP])
         self.count = len(starts) + 1
@@ -50,7 +49,7 @@ class Periods:
 
         The first window looks far ahead, since it settles the sizes; later ones look only a little ahead.
         """
-        program, x = self.program, self.program.lower
+        program, x = self.program, np.clip(0, self.program.lower, self.program.upper)
         until = time.monotonic() + share * self.watch.left()
         steps = self.count - WINDOW + 1
         for start in range(steps):
@@ -68,11 +67,10 @@ class Periods:
 
     def _settle(self, x: Array) -> None:
         """Offer a plan, after letting its loads and plant sizes follow its flights over the whole horizon."""
-        self.watch.offer(x, self.program.objective(x))
-        if (
-            x_settled := highs.solve_linear(self.program.fixing(self.program.integer, x), self.watch.left())
-        ) is not None:
-            self.watch.offer(x_settled, self.program.objective(x_settled))
+        program = self.program
+        self.watch.offer(x, program.objective(x))
+        if (settled := highs.solve_linear(program.fixing(program.integer, x), self.watch.left())) is not None:
+            self.watch.offer(settled, program.objective(settled))
 
     def improve(self, until: float, widest: int) -> None:
         """Reopen each window of the best plan in turn; when a pass saves little, widen the windows."""
@@ -89,4 +87,4 @@ class Periods:
                 tree = Tree(program.fixing(held, watch.best), 1e-4, watch.seed, watch.cost)
                 if (found := self._search(tree, NODES, until - time.monotonic())) is not None:
                     self._settle(found)
-            width += watch.cost > before * (1 - 5e-3)
+            width += watch.cost >= before - 5e-3 * abs(before)

@@ -6,14 +6,16 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
-from isru.errors import SolverError
-from isru.scenario.curves import Array
-from isru.solver.program import Program
-from isru.solver.watch import Watch
+from isru.errors import Inconclusive, Unbounded
+from isru.milp.program import Array, Program
+from isru.milp.watch import Watch
 
 Status = highspy.HighsModelStatus
-INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no cost is negative, so never unbounded
+# The relaxation has been solved before any search, so a program that reaches one is not unbounded.
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 
 
 def loaded(program: Program, **options: Any) -> highspy.Highs:
@@ -25,13 +27,21 @@ def loaded(program: Program, **options: Any) -> highspy.Highs:
     integer = program.integer.astype(np.int32)
     status = highs.passModel(*sizes, program.offset, program.cost, *bounds, A.indptr, A.indices, A.data, integer)
     if status == highspy.HighsStatus.kError:
-        raise SolverError("HiGHS refused the model: its numbers span too many orders of magnitude")
+        raise Inconclusive("HiGHS refused the model, whose numbers span too many orders of magnitude")
     return highs
 
 
-def reset_threads() -> None:
-    """HiGHS keeps the thread count of its first run, and refuses another, until it is reset."""
-    highspy.Highs.resetGlobalScheduler(True)
+def run(highs: highspy.Highs) -> highspy.HighsModelStatus:
+    """A thread keeps the thread count of its first run, and HiGHS refuses another until that is reset."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+        highspy.Highs.resetGlobalScheduler(True)  # only when needed: it is reported to be unsafe on Windows
+        highs.run()
+    return highs.getModelStatus()
+
+
+def tolerance_for(gap: float) -> float:
+    """No gap is proved beyond the tolerance on rows and whole numbers."""
+    return min(max(gap, 1e-9), 1e-6)
 
 
 def linear_method(program: Program) -> str:
@@ -45,15 +55,30 @@ def solve_linear(program: Program, seconds: float = math.inf) -> Array | None:
     if not kept.any():
         return None if smaller.A.shape[0] else x
     highs = loaded(smaller.relaxing(), time_limit=max(seconds, 0.0), solver=linear_method(smaller))
-    highs.run()
-    if highs.getModelStatus() != Status.kOptimal:
+    if (status := run(highs)) == Status.kUnbounded:
+        raise Unbounded
+    if status != Status.kOptimal:
         return None
     x[kept] = highs.getSolution().col_value
+    x[np.abs(x) * program.leverage() < 1e-10] = 0  # what the simplex method leaves where it means zero
     return np.clip(x, program.lower, program.upper)
 
 
+def largest_sum(lp: highspy.Highs, columns: NDArray[np.intp]) -> float:
+    """The most that these columns can add up to, in a linear program with no objective; infinite if unknown."""
+    chosen = columns.astype(np.int32)
+    lp.changeColsCost(len(chosen), chosen, np.full(len(chosen), -1.0))
+    most = -lp.getObjectiveValue() if run(lp) == Status.kOptimal else math.inf
+    lp.changeColsCost(len(chosen), chosen, np.zeros(len(chosen)))
+    return float(most)
+
+
+def search(program: Program, watch: Watch, **options: Any) -> None:
+    Search(program, watch, **options).finish()
+
+
 class Search(threading.Thread):
-    """HiGHS's branch and cut on the whole problem, reporting to a watch.
+    """HiGHS's branch and cut, reporting to a watch.
 
     It has its own thread because HiGHS can go for seconds without looking at the clock or at Ctrl-C.
     """
@@ -62,8 +87,8 @@ class Search(threading.Thread):
         super().__init__(name="HiGHS")
         self.program, self.watch, self.cancelled = program, watch, False
         limits = {"mip_rel_gap": watch.gap, "mip_abs_gap": 0.0, "time_limit": max(watch.left(), 0.0)}
-        limits["mip_feasibility_tolerance"] = min(max(watch.gap, 1e-9), 1e-6)  # no gap is proved beyond this
-        self.highs = loaded(program, random_seed=watch.seed, **limits, **options)
+        limits["mip_feasibility_tolerance"] = tolerance_for(watch.gap)
+        self.highs = loaded(program, random_seed=watch.seed, **(limits | options))
         self.highs.cbMipImprovingSolution.subscribe(lambda event: self._offer(event.data_out.mip_solution))
         self.highs.cbMipInterrupt.subscribe(self._report)
         if watch.best is not None:
@@ -81,14 +106,14 @@ class Search(threading.Thread):
             event.interrupt()
 
     def run(self) -> None:
-        self.highs.run()
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        status, info = run(self.highs), self.highs.getInfo()
         if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
             self._offer(self.highs.getSolution().col_value)
-        if status in INFEASIBLE and self.watch.best is None:
-            self.watch.prove(math.inf)
-        elif self.program.integer.any() and math.isfinite(info.mip_dual_bound):
-            self.watch.prove(info.mip_dual_bound)
+        if status in INFEASIBLE:
+            if self.watch.best is None:
+                self.watch.prove(math.inf)
+        elif self.program.integer.any() and status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+            self.watch.prove(info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
         elif status == Status.kOptimal:
             self.watch.prove(info.objective_function_value)
 
@@ -98,6 +123,3 @@ class Search(threading.Thread):
             self.join(0.02)
         self.cancelled = True
         self.join(0.05)
-        answers = (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, *INFEASIBLE)
-        if not self.is_alive() and (status := self.highs.getModelStatus()) not in answers and self.watch.best is None:
-            raise SolverError(f"HiGHS stopped with '{self.highs.modelStatusToString(status)}'")

@@ -20,10 +20,9 @@ from isru.disk import to_csv, write_whole, writing
 from isru.errors import InputError, InputWarning
 from isru.plan import Plan
 from isru.scenario import Scenario, change
-from isru.scenario.files import fingerprint
 from isru.solver.options import Options
 from isru.store import load_plan, save_plan
-from isru.studies.runner import run_jobs
+from isru.sweeps.runner import run_jobs
 
 FORMAT = 1
 MOST_RUNS = 100_000
@@ -51,7 +50,7 @@ def sweep(
     runs: list[str | InputError] = []  # for each point, the hash that names its run or why it has none
     for point in points:
         try:
-            runs.append(fingerprint(change(scenario, point), **options))
+            runs.append(change(scenario, point).fingerprint(**options))
         except InputError as error:
             runs.append(error)
     if all(isinstance(run, InputError) for run in runs):

@@ -1,6 +1,6 @@
 """A lean branch and bound over HiGHS's simplex method.
 
-HiGHS's own search presolves away the totals of ``model/tuning.py``, which are the best things to
+HiGHS's own search presolves away the totals of ``tighten.py``, which are the best things to
 branch on, and cannot be given priorities. On small models this plain tree is therefore faster.
 """
 
@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from isru.scenario.curves import Array
-from isru.solver import highs
-from isru.solver.program import Program
+from isru.milp import highs
+from isru.milp.program import Array, Program
+from isru.milp.watch import within_gap
 
 WHOLE = 1e-9
 DOWN, UP = 0, 1
@@ -55,6 +55,7 @@ class Tree:
         self.nodes = 0
         self.integers = np.flatnonzero(self.program.integer).astype(np.int32)
         self.open = [Node(-math.inf, self.program.lower[self.integers], self.program.upper[self.integers])]
+        self.leverage = self.program.leverage()[self.integers]
         self.next: Node | None = None
         self.closed_bound = math.inf  # the least bound among the boxes set aside
         # Pseudo-costs: how much the bound rose, and how far the variable moved, in past branches.
@@ -78,7 +79,7 @@ class Tree:
                 return
 
     def _settled(self, bound: float) -> bool:
-        if settled := bound >= self.cost * (1 - self.gap):
+        if settled := bound >= within_gap(self.cost, self.gap):
             self.closed_bound = min(self.closed_bound, bound)
         return settled
 
@@ -96,8 +97,7 @@ class Tree:
         if node.basis is not None:
             self.lp.setBasis(node.basis)
         for _ in range(2):
-            self.lp.run()
-            status = self.lp.getModelStatus()
+            status = highs.run(self.lp)
             if status == highs.Status.kOptimal:
                 return float(self.lp.getObjectiveValue())
             if status in (highs.Status.kInfeasible, highs.Status.kObjectiveBound):
@@ -112,7 +112,9 @@ class Tree:
     def _learn(self, node: Node, bound: float) -> None:
         if node.branch:
             side, variable, distance = node.branch
-            rise = min(bound, self.cost, 1.1 * node.bound + 1) - node.bound  # capped, since it may be infinite
+            rise = (
+                min(bound, self.cost, node.bound + 0.1 * abs(node.bound) + 1) - node.bound
+            )  # capped, since it may be infinite
             self.rise[side, variable] = 0.8 * self.rise[side, variable] + rise
             self.moved[side, variable] = 0.8 * self.moved[side, variable] + distance
 
@@ -126,9 +128,13 @@ class Tree:
         if self._settled(bound):
             return None
         solution = self.lp.getSolution()
-        x = np.clip(np.array(solution.col_value)[self.integers], node.lower, node.upper)
-        candidates = np.flatnonzero(np.abs(x - np.round(x)) > WHOLE)
+        x = np.array(solution.col_value)[self.integers]
+        inside = (node.lower < x) & (x < node.upper)
+        candidates = np.flatnonzero(inside & (np.abs(x - np.round(x)) > WHOLE))
         if not len(candidates):
+            # A value may lie outside its box by the solver's tolerance, where no branch can reach it.
+            if (np.abs(x - np.round(x)) * self.leverage)[~inside].max(initial=0) > 1e-6:
+                raise Undecided
             self.best, self.cost = self.rest.copy(), bound
             self.best[self.kept] = solution.col_value
             return None
@@ -153,7 +159,7 @@ class Tree:
             trial = half(side, candidates[position])
             self._learn(trial, self._relax(trial, guess=True))
         expected = self.rise[:, candidates] / self.moved[:, candidates] * distance[:, candidates]
-        choice = np.argmax(np.maximum(expected, 1e-6 * bound).prod(axis=0))
+        choice = np.argmax(np.maximum(expected, 1e-6 * (abs(bound) + 1)).prod(axis=0))
         side = UP if expected[UP, choice] < expected[DOWN, choice] else DOWN
         heapq.heappush(self.open, half(1 - side, candidates[choice]))
         child, least = half(side, candidates[choice]), self.open[0].bound

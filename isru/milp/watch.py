@@ -1,0 +1,120 @@
+"""What every stage of a search shares: the clock, Ctrl-C, the best plan, the bound and the progress line."""
+
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from tqdm import tqdm
+
+if TYPE_CHECKING:  # sweeps use this module, and should not wait for cvxpy
+    from isru.milp.program import Array, Program
+
+
+def someone_is_watching() -> bool:
+    """True in a terminal or a live notebook; false when piped, or under nbval or papermill."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel"):  # only a front end with a person at it offers standard input
+        return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))  # type: ignore[union-attr]
+    return sys.stderr.isatty()
+
+
+@dataclass
+class Console:
+    """The person's side of a solve."""
+
+    interrupted: bool = False
+    line: Any = None
+    currency: str = "$"
+
+    @contextmanager
+    def running(self, progress: bool | None) -> Iterator[None]:
+        """Shows progress, and turns the first Ctrl-C into a request to stop."""
+        ours = threading.current_thread() is threading.main_thread()
+        previous = signal.getsignal(signal.SIGINT)
+        ours &= callable(previous)
+
+        def stop(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, previous)
+
+        if someone_is_watching() if progress is None else progress:
+            self.line = tqdm(bar_format="{elapsed}  {desc}", delay=2, mininterval=0.5, miniters=0, leave=False)
+        if ours:
+            signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, previous)
+            if self.line is not None:
+                self.line.close()
+                self.line = None
+
+
+@dataclass
+class Watch:
+    """The state of the search of one program. ``bound`` holds for all of that program."""
+
+    gap: float
+    deadline: float = math.inf
+    seed: int = 0
+    console: Console = field(default_factory=Console)
+    unit: float | None = 1.0  # of the costs, for the progress line; None to leave the line alone
+    best: "Array | None" = None
+    cost: float = math.inf
+    bound: float = -math.inf
+    noise: float = 0.0  # a difference in cost that is only rounding
+    found: "list[tuple[Array, float]]" = field(default_factory=list)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def part(self, **changes: Any) -> "Watch":
+        """A watch that starts from this one's plan and bound, and keeps what it learns to itself."""
+        return replace(self, found=[], **changes)
+
+    def in_units_of(self, unit: float, program: "Program") -> "Watch":
+        """The same, for a program whose prices are scaled and may be capped."""
+        cost = math.inf if self.best is None else program.objective(self.best)
+        return self.part(unit=unit, cost=cost, bound=min(self.bound / unit, cost), noise=1e-6)
+
+    def offer(self, x: "Array", cost: float) -> None:
+        with self.lock:
+            if cost < self.cost:
+                self.best, self.cost = x, cost
+                self.found = [*self.found[-20:], (x, cost)]
+
+    def prove(self, bound: float) -> None:
+        """Record a bound; infinity means that there is no plan."""
+        with self.lock:
+            self.bound = max(self.bound, bound)
+
+    def left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def stopped(self) -> bool:
+        return self.console.interrupted or self.left() <= 0
+
+    def proved(self, bound: float | None = None) -> bool:
+        """Whether a bound, by default this watch's, is within the gap of the best plan but for rounding."""
+        return (self.bound if bound is None else bound) + self.noise >= within_gap(self.cost, self.gap + 1e-8)
+
+    def over(self) -> bool:
+        """Whether a search should stop. Every stage asks often, so this also redraws the progress line."""
+        if (line := self.console.line) is not None and self.unit:
+            text = "no plan yet"
+            if self.cost < math.inf:
+                gap = max(self.cost - self.bound, 0) / abs(self.cost) if self.cost else 0.0
+                text = f"best {self.console.currency}{self.cost * self.unit:,.0f}, gap {gap:.2%}"
+            line.set_description_str(text, refresh=False)
+            line.update(0)
+        return self.stopped() or self.bound >= within_gap(self.cost, self.gap)
+
+
+def within_gap(cost: float, gap: float) -> float:
+    """The least bound that proves a plan of this cost, which may be negative, good enough."""
+    return cost - gap * abs(cost) if cost < math.inf else cost
