@@ -5,7 +5,8 @@ import re
 from functools import cache
 
 import pytest
-from builders import cost, random_campaign
+from builders import cost
+from campaigns import random_campaign
 from pytest import approx
 
 import isru

@@ -5,7 +5,8 @@ import signal
 
 import cvxpy as cp
 import pytest
-from builders import SIZED, hop, random_campaign, well
+from builders import SIZED, hop, well
+from campaigns import random_campaign
 from pytest import approx
 
 import isru

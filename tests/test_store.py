@@ -4,7 +4,8 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from builders import ROOT, SIZED, hop, random_campaign, well
+from builders import ROOT, SIZED, hop, well
+from campaigns import random_campaign
 
 import isru
 from isru.plots.provenance import burn_by_origin
