@@ -10,7 +10,7 @@ all: table5 book
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "isru needs Python 3.11 or later: make PYTHON=...")'
-	test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip --version > /dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -r requirements.txt
 	touch $@
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -93,9 +93,9 @@ def solve(
         from isru.store import check_destination  # imports pandas, which bad input should not wait for
 
         check_destination(out)
-    with _native_output_to_stderr():
+    with _all_else_to_stderr() as stdout:
         plan = isru.solve(scenario, **options)
-    print(json.dumps(plan.summary(), indent=2) if as_json else plan, flush=True)
+        print(json.dumps(plan.summary(), indent=2) if as_json else plan, file=stdout)
     for warning in plan.warnings if as_json else ():
         print(f"warning: {warning}", file=sys.stderr)
     if out:
@@ -104,16 +104,11 @@ def solve(
 
 
 @contextmanager
-def _native_output_to_stderr() -> Iterator[None]:
-    """Some solvers print a licence banner, which must not land in the JSON."""
-    kept = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(kept, 1)
-        os.close(kept)
+def _all_else_to_stderr() -> Iterator[TextIO]:
+    """The real standard output. Solvers print banners and notices, some only at exit, which must not reach it."""
+    with open(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace") as stdout:
+        os.dup2(2, 1)
+        yield stdout
 
 
 @app.command()

@@ -95,7 +95,14 @@ def troubled_campaign(seed):
     data["commodities"]["ox"] = {"boil_off_per_day": rng.choice([0, 0.001, 0.01])}
     data["plants"] = {"still": still | {"takes": {"water": 9}}, "mine": still | {"makes": {"water": 1}}}
     data["sites"]["mine"] = {"plant": "mine", "node": "moon", "day": 2} | [{}, {"existing_kg": 500}][rng.integers(2)]
-    data["demands"]["air"] = {"item": "ox", "node": "moon", "days": [102, 202], "amount": rng.integers(200, 3000).item()}
+    data["demands"]["air"] = {
+        "item": "ox",
+        "node": "moon",
+        "days": [102, 202],
+        "amount": rng.integers(200, 3000).item(),
+    }
+    if "design" in data["vehicles"]["tug"]:
+        data["supplies"]["tug"] |= {"days": 0, "amount": 3}  # fewer choices, since sizing is slow to prove
     data["outages"] = {}
     for site in data["sites"]:
         first, last = sorted(rng.choice(np.arange(3, 200), 2, replace=False).tolist())

@@ -206,12 +206,15 @@ def test_any_value_anywhere(place, value):
     scenario_or_clear_error(lambda: isru.load(FULL[place[0]], {place[1]: value}))
 
 
+NO_MIXTURE = (re.search("mixture: .*", TEXT)[0], "mixture: {}")
+
+
 def test_published_json_schema():
     schema = json.loads((ROOT / "book/static/scenario.schema.json").read_text())
     assert schema == json_schema(), "run `make notebooks`"
     for path in [*CASES.glob("*.yaml"), *map(examples.path_of, examples.ABOUT)]:
         jsonschema.validate(YAML(typ="safe").load(path), schema)
-    for old, new in (("isp_s", "isp"), ("6000", "-6000"), ("storage: none", "storage: nine")):
+    for old, new in (("isp_s", "isp"), ("6000", "-6000"), ("storage: none", "storage: nine"), NO_MIXTURE):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(YAML(typ="safe").load(TEXT.replace(old, new)), schema)
 

@@ -5,10 +5,10 @@ from builders import SIZED, cost, hop
 from pytest import approx
 
 import isru
+from isru.milp.watch import Watch
 from isru.model.framework import Model
 from isru.solver.program import compile_program
 from isru.solver.sizing import try_sizes
-from isru.milp.watch import Watch
 
 both = pytest.mark.parametrize("formulation", ["plain", "tuned"])
 

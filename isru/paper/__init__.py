@@ -1,7 +1,7 @@
 """The paper's case study, the ways to read it, and its published results."""
 
 from isru.paper.campaign import case
-from isru.paper.published import PUBLISHED, compare, reported
-from isru.paper.readings import SWITCHES
+from isru.paper.published import PUBLISHED, compare, label, reported
+from isru.paper.readings import RIVALS, SWITCHES
 
-__all__ = ["PUBLISHED", "SWITCHES", "case", "compare", "reported"]
+__all__ = ["PUBLISHED", "RIVALS", "SWITCHES", "case", "compare", "label", "reported"]

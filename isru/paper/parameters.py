@@ -1,16 +1,29 @@
 """Checks the parameters of ``notebooks/case.ipynb``, since papermill only warns about a misspelt one."""
 
 import inspect
+import sys
+import warnings
 from collections.abc import Mapping
+from numbers import Real
 from types import ModuleType
 from typing import Any
 
-from isru.errors import InputError, suggest
+from isru.errors import InputError, InputWarning, suggest
 from isru.paper.campaign import case
 from isru.scenario import Scenario, load
 
 # What IPython and the notebook itself define.
-NOT_PARAMETERS = {"In", "Out", "exit", "quit", "open", "get_ipython", "requested", "campaign", "plan"}
+NOT_PARAMETERS = {"In", "Out", "exit", "quit", "open", "get_ipython", "requested", "campaign", "folder", "plan"}
+
+
+def path(name: str, value: Any) -> str | None:
+    """A parameter that names a file or folder. papermill turns ``0`` or ``2026_12_21`` into a number."""
+    if isinstance(value, Real) and value is not False:
+        message = f"{name}: came as the number {value}, which may not be how it was written; pass it with -r, not -p"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        print(f"warning: {message}", file=sys.__stderr__)  # papermill's console does not show a cell's warnings
+        return str(value)
+    return str(value) if value else None
 
 
 def requested(namespace: Mapping[str, Any]) -> Scenario:
@@ -26,11 +39,11 @@ def requested(namespace: Mapping[str, Any]) -> Scenario:
         and not isinstance(value, ModuleType)
         and not callable(value)
     ]
-    if file := namespace["scenario"]:
+    if file := path("scenario", namespace["scenario"]):
         changed = [name for name, default in defaults.items() if namespace[name] != default]
         problems += [f"{name}: has no effect when a scenario file is given" for name in changed]
     try:
-        scenario = load(str(file)) if file else case(**{name: namespace[name] for name in defaults})
+        scenario = load(file) if file else case(**{name: namespace[name] for name in defaults})
     except InputError as error:
         problems += error.problems
     if problems:

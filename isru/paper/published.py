@@ -16,6 +16,11 @@ PUBLISHED = {
 }
 
 
+def label(architecture: str, setup: bool) -> str:
+    """A case's name in tables and figures."""
+    return f"{architecture}, setup" if setup else architecture
+
+
 def reported(plan: Plan, reading: str = "reference") -> tuple[float, float]:
     """A plan's cost in dollars and ISRU mass in kg, counted as the reading counts them."""
     on, costs, plants = switches(reading), plan.costs, plan.plants
@@ -33,7 +38,7 @@ def compare(plans: Mapping[tuple[str, bool], Plan]) -> pd.DataFrame:
         paper_cost, paper_mass = PUBLISHED[architecture, setup]
         (cost, mass), (net_cost, _) = reported(plan), reported(plan, "payload_launch_free")
         asked = plan.options["gap"]
-        columns[architecture + ", setup" * setup] = {
+        columns[label(architecture, setup)] = {
             "Published cost, $M": f"{paper_cost / 1e6:,.0f}",
             "Our cost, $M": f"{cost / 1e6:,.0f} ({cost / paper_cost - 1:+.1%})",
             "Without payload launch, $M": f"{net_cost / 1e6:,.0f} ({net_cost / paper_cost - 1:+.1%})",

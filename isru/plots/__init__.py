@@ -2,5 +2,6 @@
 
 from isru.plots.charts import costs, curves, network
 from isru.plots.flights import timeline
+from isru.plots.style import COLOURS, drawing
 
-__all__ = ["costs", "curves", "network", "timeline"]
+__all__ = ["COLOURS", "costs", "curves", "drawing", "network", "timeline"]

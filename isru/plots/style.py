@@ -15,7 +15,7 @@ from matplotlib.rcsetup import cycler
 
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE = sns.color_palette("colorblind").as_hex()
 INK = "#333333"
-USUAL = {
+COLOURS = {
     "payload": RED, "oxygen": BLUE, "hydrogen": SKY, "water": GREEN, "hardware": PURPLE, "spares": PINK,
     "water_tank": YELLOW, "propellant_tank": BROWN, "spacecraft": GREY,
     "concentrated": BLUE, "distributed": ORANGE, "none": GREY,
@@ -27,8 +27,8 @@ FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "A
 def colours(names: Iterable[str]) -> dict[str, str]:
     """Familiar names keep their colour from figure to figure; others take the ones left over."""
     names = list(names)
-    spare = cycle([colour for colour in PALETTE if colour not in {USUAL.get(name) for name in names}] or PALETTE)
-    return {name: USUAL.get(name) or next(spare) for name in names}
+    spare = cycle([colour for colour in PALETTE if colour not in {COLOURS.get(name) for name in names}] or PALETTE)
+    return {name: COLOURS.get(name) or next(spare) for name in names}
 
 
 class Picture(Figure):

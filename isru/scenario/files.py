@@ -103,6 +103,8 @@ def json_schema() -> dict[str, Any]:
         if not isinstance(part, dict):
             return part
         part = {key: allow_short_forms(child) for key, child in part.items()}
+        if part.get("type") == "object" and "minLength" in part:  # pydantic gives a mapping the keyword for text
+            part["minProperties"] = part.pop("minLength")
         if part.get("type") == "array" and part.get("items", {}).get("type") in ("number", "string"):
             return {"anyOf": [part["items"], part]} | {key: part[key] for key in part.keys() & {"description"}}
         return part

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from isru.errors import InputError, InputWarning, suggest
 from isru.scenario.fields import is_blank
 from isru.scenario.schema import Scenario
@@ -25,9 +27,12 @@ def parse_assignment(text: str, flag: str = "--set") -> tuple[str, Any]:
 
 
 def plain_copy(data: Any) -> Any:
+    """A copy in Python's own types, as JSON can hold."""
+    if isinstance(data, np.generic | np.ndarray):
+        data = data.tolist()
     if isinstance(data, Mapping):
         return {str(key): plain_copy(value) for key, value in data.items()}
-    return [plain_copy(value) for value in data] if isinstance(data, list | tuple) else data
+    return [plain_copy(value) for value in data] if isinstance(data, list | tuple | range) else data
 
 
 def assign(data: dict[str, Any], dotted: str, value: Any) -> KeyPath:

@@ -45,7 +45,9 @@ def _check_points(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float,
     return points
 
 
-Points = Annotated[tuple[tuple[Amount, Amount], ...], AfterValidator(_check_points)]
+Points = Annotated[
+    tuple[tuple[Amount, Amount], ...], AfterValidator(_check_points), Field(json_schema_extra={"minItems": 2})
+]
 Curve = Annotated[Annotated[Points, Tag("<list>")] | Annotated[Slopes, Tag("<mapping>")], Discriminator(_shape)]
 Days = Annotated[f.Several[f.Day], Tag("<list>")]
 Schedule = Annotated[Days | Annotated[f.Repeat, Tag("<mapping>")], Discriminator(_shape)]

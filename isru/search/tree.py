@@ -21,11 +21,8 @@ WHOLE = 1e-9
 DOWN, UP = 0, 1
 TRIAL_PIVOTS = 25
 # A node takes a few dozen pivots, so set-up that pays in a long solve costs more than it saves.
-SHORT_RESOLVES = {
-    "presolve": "off",
-    "simplex_dual_edge_weight_strategy": 1,
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-}
+SHORT_RESOLVES = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 
 
 @dataclass(order=True)
@@ -94,6 +91,7 @@ class Tree:
         self.lp.setOptionValue("objective_bound", self.cost)
         self.lp.setOptionValue("simplex_iteration_limit", TRIAL_PIVOTS if guess else self.pivots)
         self.lp.setOptionValue("solver", highs.linear_method(self.program) if node.branch is None else "simplex")
+        self.lp.setOptionValue(PERTURBATION, 0.0)
         if node.basis is not None:
             self.lp.setBasis(node.basis)
         for _ in range(2):
@@ -106,7 +104,7 @@ class Tree:
                 return max(float(self.lp.getObjectiveValue()), node.bound)
             self.lp.clearSolver()
             self.lp.setOptionValue("solver", "simplex")
-            self.lp.setOptionValue("dual_simplex_cost_perturbation_multiplier", 1.0)  # it guards against stalling
+            self.lp.setOptionValue(PERTURBATION, 1.0)  # it guards against stalling
         raise Undecided
 
     def _learn(self, node: Node, bound: float) -> None:

@@ -7,12 +7,12 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from itertools import product
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import filelock
-import numpy as np
 import pandas as pd
 
 import isru
@@ -20,6 +20,7 @@ from isru.disk import to_csv, write_whole, writing
 from isru.errors import InputError, InputWarning
 from isru.plan import Plan
 from isru.scenario import Scenario, change
+from isru.scenario.overrides import plain_copy
 from isru.solver.options import Options
 from isru.store import load_plan, save_plan
 from isru.sweeps.runner import run_jobs
@@ -76,7 +77,7 @@ def sweep(
 
         results, written = write_results(), time.monotonic()
         try:
-            for run, plan in run_jobs(_solve, requests(), len(pending), jobs, scheduler):
+            for run, plan in run_jobs(_solve, requests(), len(pending), jobs and int(jobs), scheduler):
                 if isinstance(plan, Plan):
                     save_plan(plan, folder / "runs" / run, figures=False)
                 rows[run] = _row(run, plan)
@@ -94,9 +95,9 @@ def sweep(
 
 def _checked(vary: Mapping[str, Iterable[Any]], jobs: int | None) -> dict[str, list[Any]]:
     values = {
-        key: [v.item() if isinstance(v, np.generic) else v for v in given]
+        key: [plain_copy(value) for value in given]
         if isinstance(given, Iterable) and not isinstance(given, str)
-        else [given]
+        else [plain_copy(given)]
         for key, given in vary.items()
     }
     problems = [f"vary {key}: has no values" for key, given in values.items() if not given]
@@ -104,7 +105,7 @@ def _checked(vary: Mapping[str, Iterable[Any]], jobs: int | None) -> dict[str, l
         problems.append("vary: give at least one key path and its values")
     if (count := math.prod(map(len, values.values()))) > MOST_RUNS:
         problems.append(f"vary: that is {count:,} runs; the limit is {MOST_RUNS:,}")
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
         problems.append(f"jobs: must be a whole number from 1; got {jobs!r}")
     if problems:
         raise InputError(*problems)

@@ -8,12 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from isru.disk import to_csv, write_whole
-from isru.errors import suggest
-from isru.studies.runner import run_jobs
 from studies.definitions import STUDIES
-from studies.notebook import execute
-from studies.runs import FORMAT, RESULTS, Run
+from studies.notebook import execute, on_every_core
+from studies.runs import RESULTS, Run, replace_file, store
 
 FINISHED = RESULTS.parents[2] / "_runs" / "studies"
 
@@ -37,27 +34,26 @@ def batches(runs: list[Run]) -> Iterator[dict[str, Any]]:
 def compute(study: str) -> bool:
     runs = list(STUDIES[study]())
     pending = {run.hash: run for run in runs if not (FINISHED / f"{run.hash}.json").exists()}
-    jobs, whole = list(enumerate(batches(list(pending.values())))), True
+    whole = True
     print(f"{study}: {len(runs)} runs, {len(pending)} to solve", flush=True)
-    for _, rows in run_jobs(execute, jobs, len(jobs)):
+    for _, rows in on_every_core(execute, list(batches(list(pending.values())))):
         if isinstance(rows, Exception):
             whole = False
             print(f"{study}: a batch failed: {rows}", file=sys.stderr)
             continue
         for key, row in rows.items():
-            write_whole(FINISHED / f"{key}.json", json.dumps(row).encode())
+            replace_file(FINISHED / f"{key}.json", json.dumps(row))
     if whole:
         results = [json.loads((FINISHED / f"{run.hash}.json").read_text()) for run in runs]
-        table = pd.DataFrame(
-            run.labels | row | {"hash": run.hash, "format": FORMAT} for run, row in zip(runs, results, strict=True)
+        store(
+            study, pd.DataFrame(run.labels | row | {"hash": run.hash} for run, row in zip(runs, results, strict=True))
         )
-        write_whole(RESULTS / f"{study}.csv", to_csv(table))
     return whole
 
 
 def main(names: list[str]) -> int:
     for name in set(names) - set(STUDIES):
-        print(f"there is no study '{name}'; {suggest(name, STUDIES)}", file=sys.stderr)
+        print(f"there is no study '{name}'; choose from {', '.join(STUDIES)}", file=sys.stderr)
         return 2
     FINISHED.mkdir(parents=True, exist_ok=True)
     done = [compute(name) for name in STUDIES if name in names or not names]

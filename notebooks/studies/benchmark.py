@@ -17,12 +17,9 @@ import cvxpy as cp
 import pandas as pd
 
 import isru
-from isru.disk import to_csv, write_whole
-from isru.model.framework import Model
-from isru.solver.program import compile_program
-from studies.runs import FORMAT, RESULTS
+from studies.runs import store
 
-LIMITS = {3: None, 10: 45, 30: 120}  # years: seconds
+LIMITS = {10: 45, 30: 120}  # years: seconds
 # Other demands, prices and engines, to show that the gain does not belong to one set of numbers.
 VARIANTS = {
     "lighter payloads": {"demands.geo_payload.amount": 18_000, "demands.moon_payload.amount": 11_000},
@@ -45,8 +42,7 @@ def alone(measure: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, 
 
 def measure_solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
     started = time.perf_counter()
-    model = Model(scenario, plain=settings["formulation"] == "plain")
-    compile_program(model.cost_usd, model.constraints)
+    isru.Model(scenario).problem().get_problem_data(cp.HIGHS)
     built = {"build_seconds": time.perf_counter() - started, "build_mb": peak_mb()}
     try:
         plan = isru.solve(scenario, progress=False, **settings)
@@ -56,11 +52,13 @@ def measure_solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str
     return outcome | built | {"peak_mb": peak_mb()}
 
 
-def measure_sweep(name: str, key: str, runs: int, jobs: int) -> dict[str, Any]:
+def measure_sweep(name: str, runs: int, jobs: int) -> dict[str, Any]:
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         scenario = isru.paper.case("concentrated", setup=True) if name == "case study" else isru.example(name)
-        results = isru.sweep(scenario, {key: [4000 + 5 * n for n in range(runs)]}, folder, jobs=jobs)
+        results = isru.sweep(
+            scenario, {"arcs.launch.cost_usd_per_kg": range(4000, 4000 + 5 * runs, 5)}, folder, jobs=jobs
+        )
     assert (results["status"] == "optimal").all()
     return {
         "scenario": name,
@@ -72,7 +70,8 @@ def measure_sweep(name: str, key: str, runs: int, jobs: int) -> dict[str, Any]:
 
 
 def solves() -> pd.DataFrame:
-    cases = [("Table 5", a + ", setup" * s, isru.paper.case(a, s), None) for a, s in isru.paper.PUBLISHED]
+    cases: list[tuple[str, str, isru.Scenario, int | None]] = []
+    cases += [("Table 5", isru.paper.label(*key), isru.paper.case(*key), None) for key in isru.paper.PUBLISHED]
     base = isru.paper.case("distributed", setup=True)
     cases += [("variants", name, isru.change(base, changes), None) for name, changes in VARIANTS.items()]
     for years, limit in LIMITS.items():
@@ -90,9 +89,7 @@ def solves() -> pd.DataFrame:
 
 def sweeps() -> pd.DataFrame:
     plans = [("case study", 32, 1), ("case study", 32, 2), ("starter", 40, 2), ("starter", 400, 2)]
-    return pd.DataFrame(
-        alone(measure_sweep, name, "arcs.launch.cost_usd_per_kg", runs, jobs) for name, runs, jobs in plans
-    )
+    return pd.DataFrame(alone(measure_sweep, name, runs, jobs) for name, runs, jobs in plans)
 
 
 if __name__ == "__main__":
@@ -100,7 +97,7 @@ if __name__ == "__main__":
     for name, measure in (("benchmark_solves", solves), ("benchmark_sweeps", sweeps)):
         table = measure().round(4)
         print(table.to_string(index=False), flush=True)
-        write_whole(RESULTS / f"{name}.csv", to_csv(table.assign(machine=machine, format=FORMAT)))
+        store(name, table.assign(machine=machine))
         if "method" in table:
             total = table.pivot_table(index="group", columns="method", values="seconds", aggfunc="sum")
             print(

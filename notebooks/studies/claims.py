@@ -63,16 +63,21 @@ def _sensitivities() -> Iterator[Claim]:
     fall = {name: falls(runs, name) for name in saved}
 
     def wins(rows: pd.DataFrame) -> tuple[str, str]:
-        return all_positive(
-            rows
-        ), f"Of {len(rows)} points, cheaper at {rows['wins'].sum()}, dearer at {rows['loses'].sum()}"
+        evidence = f"Of {len(rows)} points, cheaper at {rows['wins'].sum()}, dearer at {rows['loses'].sum()}"
+        return all_positive(rows), evidence
+
+    def lead_grows(parameter: str, start: float, at_start: str, at_end: str) -> tuple[str, str]:
+        """Whether distributing saves more at the parameter's last value than at ``start``."""
+        rows, end = saved[parameter], saved[parameter]["value"].max()
+        first, last = rows[rows["value"] == start], rows[rows["value"] == end]
+        evidence = f"Saving of {_span(first['saving'])} {at_start}, {_span(last['saving'])} {at_end.format(end)}"
+        return all_positive(minus(last, first)), evidence
 
     rise = -fall["years"][["saving", "most", "least"]].set_axis(["saving", "least", "most"], axis=1)
-    yield "Cost rises with duration", "Fig. 9", all_positive(rise), "In all four cases"
+    evidence = f"In {(rise['least'] > TIE).sum()} of {len(rise)} cases"
+    yield "Cost rises with duration", "Fig. 9", all_positive(rise), evidence
     yield "Distributed is cheaper at every duration", "Fig. 9", *wins(saved["years"])
-    third, last = (saved["years"].query("value == @end") for end in (3, saved["years"]["value"].max()))
-    evidence = f"Saving of {_span(third['saving'])} at 3 years, {_span(last['saving'])} at {last['value'].max():g}"
-    yield "The two costs diverge after year 3", "Fig. 9", all_positive(minus(last, third)), evidence
+    yield "The two costs diverge after year 3", "Fig. 9", *lead_grows("years", 3, "at 3 years", "at {:g}")
 
     by = fall["productivity"]
     yield "Cost falls with productivity", "Fig. 10", all_positive(by), f"By {_span(by['saving'])} over our range"
@@ -84,17 +89,14 @@ def _sensitivities() -> Iterator[Claim]:
         all_positive(minus(with_setup, without)),
         evidence,
     )
-    rows = saved["productivity"]
-    base, top = rows.query("value == 1"), rows[rows["value"] == rows["value"].max()]
-    evidence = f"Saving of {_span(base['saving'])} at 1×, {_span(top['saving'])} at {top['value'].max():g}×"
-    yield "Distributed's lead grows beyond 1× productivity", "Fig. 10", all_positive(minus(top, base)), evidence
+    grows = lead_grows("productivity", 1, "at 1×", "at {:g}×")
+    yield "Distributed's lead grows beyond 1× productivity", "Fig. 10", *grows
 
-    by, rows = fall["volume_discount"], saved["volume_discount"]
+    by = fall["volume_discount"]
     verdict = all_positive(by[["least", "most"]] - SUBSTANTIAL)
     yield "A volume discount cuts cost substantially", "Fig. 11", verdict, f"By {_span(by['saving'])}; we ask for 5%"
-    none, top = rows.query("value == 0"), rows[rows["value"] == rows["value"].max()]
-    evidence = f"Saving of {_span(none['saving'])} with none, {_span(top['saving'])} with the most"
-    yield "A volume discount favours distributed", "Fig. 11", all_positive(minus(top, none)), evidence
+    grows = lead_grows("volume_discount", 0, "with none", "with the most")
+    yield "A volume discount favours distributed", "Fig. 11", *grows
 
     by = fall["cost_discount"]
     for name, text in (("productivity", "productivity"), ("volume_discount", "a volume discount")):

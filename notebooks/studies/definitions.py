@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
 
 import isru
-from isru.paper import PUBLISHED, SWITCHES, case
-from isru.paper.readings import RIVALS
+from isru.paper import PUBLISHED, RIVALS, SWITCHES, case
 from studies.runs import SITES, Run, stored
 
 ARCHITECTURES = ("concentrated", "distributed")
@@ -68,7 +67,7 @@ def _reading_names() -> dict[str, str]:
     solved = [name for name in SWITCHES if name not in ACCOUNTING]
     chosen: list[tuple[str, Any]] = [("single", ()), *(("single", (name,)) for name in solved)]
     grid = ("low_geo_delta_v", "payload_ahead", "initial_each", "launcher_holds_propellant", "must_distribute")
-    chosen += [("grid", np.compress(bits, grid)) for bits in product((0, 1), repeat=len(grid))]
+    chosen += [("grid", list(compress(grid, bits))) for bits in product((0, 1), repeat=len(grid))]
     # Left out of the draws: one has no plan without a setup phase, and the other takes too long to prove.
     pool = [name for name in solved if name not in ("demands_first_window", "deploy_any_window", "setup_adds_year")]
     for point in qmc.Sobol(len(pool), seed=4).random(32):
@@ -126,8 +125,8 @@ def monte_carlo() -> Iterator[Run]:
                 "commodities.hydrogen.boil_off_per_day": world["hydrogen_boil_off"],
                 "commodities.oxygen.boil_off_per_day": OXYGEN_BOIL_OFF,
             }
-            for name, plant in scenario.plants.items():
-                changes[f"plants.{name}.cost_usd.slope"] = plant.cost_usd.slope * world["plant_cost"]
+            for name, plant in scenario.to_dict()["plants"].items():
+                changes[f"plants.{name}.cost_usd.slope"] = plant["cost_usd"]["slope"] * world["plant_cost"]
                 changes[f"plants.{name}.upkeep_kg_per_kg_year.spares"] = world["upkeep"]
             sizes = {
                 site: math.floor(nominal.loc[architecture, f"{site}_kg"]) for site in SITES if site in scenario.sites

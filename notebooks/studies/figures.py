@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from isru.paper import PUBLISHED
-from isru.plots.style import INK
 from studies.evidence import savings
 from studies.show import COLOURS, drawing, label, percent
 
@@ -23,7 +22,7 @@ def architectures() -> Figure:
             for x, text in enumerate((f"Moon\n{moon}", f"EML1\n{eml1}", "GEO\nreceives payload")):
                 box = {"boxstyle": "round,pad=0.5", "facecolor": "white", "edgecolor": COLOURS[name], "linewidth": 2}
                 axes.text(x, 0, text, ha="center", va="center", bbox=box, fontsize=9)
-            cargo = [(0, 0, "propellant"), (1, 0, "propellant")]
+            cargo = [(0, 0.0, "propellant"), (1, 0.0, "propellant")]
             if name == "distributed":
                 cargo[:1] = [(0, 0.3, "propellant"), (0, -0.45, "water")]
             for x, y, text in cargo:
@@ -42,9 +41,9 @@ def case_lines(axes: Axes, runs: pd.DataFrame, column: str, unit: float) -> None
     """One line for each case: colour for the architecture, solid with a setup phase."""
     for architecture, setup in PUBLISHED:
         rows = runs[(runs["architecture"] == architecture) & (runs["setup"] == setup)]
-        style = {"marker": "o" if architecture == "concentrated" else "x", "linestyle": "-" if setup else "--"}
+        style = ("o" if architecture == "concentrated" else "x") + ("-" if setup else "--")
         axes.plot(
-            rows["value"], rows[column] / unit, color=COLOURS[architecture], label=label(architecture, setup), **style
+            rows["value"], rows[column] / unit, style, color=COLOURS[architecture], label=label(architecture, setup)
         )
 
 
@@ -60,7 +59,9 @@ def sensitivity(runs: pd.DataFrame, parameter: str, x_label: str, mass: bool = F
         for setup, rows in savings(runs, ["value", "setup"]).groupby("setup"):
             spread = 100 * (rows[["least", "most"]].sub(rows["saving"], axis=0)).abs().T
             style = {"linestyle": "-" if setup else "--", "label": "saving" + ", setup" * setup}
-            axes[-1].errorbar(rows["value"], 100 * rows["saving"], spread, color=INK, marker=".", capsize=3, **style)
+            axes[-1].errorbar(
+                rows["value"], 100 * rows["saving"], spread, color="#333333", marker=".", capsize=3, **style
+            )
         axes[-1].set_ylabel("Saving from distributing (%)")
         for panel in axes:
             panel.set(xlabel=x_label, xticks=sorted(set(runs["value"])))

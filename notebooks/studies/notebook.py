@@ -1,13 +1,28 @@
 """Runs notebooks through papermill."""
 
 import json
+import multiprocessing
 import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 
 NOTEBOOKS = Path(__file__).resolve().parents[1]
+
+
+def on_every_core(work: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+    """Each job with its result, or with its error, as it finishes."""
+    pool = ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"))
+    try:
+        futures = {pool.submit(work, job): job for job in jobs}
+        for future in as_completed(futures):
+            yield futures[future], future.exception() or future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def run_notebook(name: str, output: Path | None, **parameters: Any) -> Any:
@@ -26,17 +41,19 @@ def execute(batch: dict[str, Any]) -> dict[str, Any]:
         return json.loads(answer.read_text())
 
 
-def solve_case(request: tuple[str, bool, Path]) -> Path:
-    architecture, setup, folder = request
+def solve_case(case: tuple[str, bool]) -> Path:
+    """Returns the folder of the saved plan."""
+    architecture, setup = case
+    folder = NOTEBOOKS.parent / "_runs" / "table5" / (architecture + "_setup" * setup)
     folder.parent.mkdir(parents=True, exist_ok=True)
     run_notebook("case.ipynb", folder.with_suffix(".ipynb"), architecture=architecture, setup=setup, out=str(folder))
     return folder
 
 
-def refreshed(name: str) -> Any:
+def refreshed(name: str) -> str:
     """A notebook with fresh outputs, and without the timings and paths that a run leaves in it."""
     notebook = run_notebook(name, None)
     notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         cell.metadata = {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value}
-    return notebook
+    return nbformat.writes(notebook) + "\n"

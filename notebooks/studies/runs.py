@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 import isru
-from isru.scenario.files import fingerprint
 
 RESULTS = Path(__file__).with_name("results")
 FORMAT = 1
@@ -26,7 +25,7 @@ class Run:
 
     @property
     def hash(self) -> str:
-        return fingerprint(self.scenario, **self.settings)
+        return self.scenario.fingerprint(**self.settings)
 
 
 def stored(study: str) -> pd.DataFrame:
@@ -35,6 +34,17 @@ def stored(study: str) -> pd.DataFrame:
     if (table["format"] != FORMAT).any():
         raise ValueError(f"{study}.csv is not in format {FORMAT}")
     return table
+
+
+def replace_file(path: Path, text: str) -> None:
+    """Write by renaming, so that an interruption leaves the old file or the new one."""
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_text(text, "utf-8", newline="\n")
+    partial.replace(path)
+
+
+def store(study: str, table: pd.DataFrame) -> None:
+    replace_file(RESULTS / f"{study}.csv", table.assign(format=FORMAT).to_csv(index=False, lineterminator="\n"))
 
 
 def solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
@@ -49,16 +59,10 @@ def solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
 
 def _extreme_mass(scenario: isru.Scenario, extreme: str, budget_usd: float) -> isru.Plan:
     """The plan with the least or the most plant among those within a budget."""
-    from isru.model.framework import Model
-    from isru.solver.options import Options
-    from isru.solver.run import optimise
-    from isru.solver.watch import Watch
-
-    model = Model(scenario)
-    mass = sum(plant.size for plant in model.plants.values())
-    ceiling = sum(scenario.plants[site.plant].max_mass_kg for site in scenario.sites.values())
-    objective = mass if extreme == "least" else ceiling - mass
-    return optimise(model, objective, [model.cost_usd / 1e6 <= budget_usd / 1e6], Options(1e-5), Watch(1e-5))
+    model = isru.Model(scenario)
+    model.constraints += [model.cost_usd <= budget_usd]
+    mass = sum(model.plant_mass_kg(name) for name, site in scenario.sites.items() if site.existing_kg is None)
+    return isru.solve(model, minimise=mass if extreme == "least" else -mass, gap=1e-5)
 
 
 @cache
@@ -94,7 +98,7 @@ def _measures(plan: isru.Plan) -> dict[str, Any]:
     amounts = {
         "total_cost_usd": plan.total_cost_usd,
         "lower_bound_usd": plan.lower_bound_usd,
-        "payload_launch_usd": plan.total_cost_usd - isru.paper.reported(plan, "payload_launch_free")[0],
+        "payload_launch_usd": isru.paper.reported(plan)[0] - isru.paper.reported(plan, "payload_launch_free")[0],
         "plant_kg": built["mass_kg"].sum(),
         "initial_kg": plants.loc[plants["existing"], "mass_kg"].sum(),
         **{f"{site}_kg": built.loc[built["site"].str.startswith(site), "mass_kg"].sum() for site in SITES},

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from isru.plots.style import USUAL as COLOURS
-from isru.plots.style import drawing
+from isru.paper import label
+from isru.plots import COLOURS, drawing
 
 with warnings.catch_warnings(action="ignore"):
     from myst_nb import glue
@@ -43,7 +43,3 @@ def percent(share: float, digits: int = 1) -> str:
 
 def signed(share: float, digits: int = 1) -> str:
     return "" if pd.isna(share) else f"{round(100 * share, digits) + 0.0:+.{digits}f}%"
-
-
-def label(architecture: str, setup: bool) -> str:
-    return architecture + ", setup" * bool(setup)
