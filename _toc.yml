@@ -23,6 +23,7 @@ parts:
     chapters:
       - file: book/start
       - file: notebooks/mars
+      - file: notebooks/change_the_model
   - caption: Beyond the paper (our studies)
     chapters:
       - file: notebooks/stress
@@ -40,5 +41,6 @@ parts:
       - file: book/api
       - file: book/checks
       - file: notebooks/speed
+      - file: book/contributing
       - file: book/glossary
       - file: book/bibliography

@@ -91,6 +91,6 @@ def test_a_wrong_total_or_bound():
 
 
 def test_solve_returns_nothing_that_fails(monkeypatch):
-    monkeypatch.setattr("isru.model.flows.capacity", lambda flows: [])
+    monkeypatch.setattr("isru.model.framework.capacity", lambda flows: [])
     with pytest.raises(isru.AuditError):
         isru.solve(hop())

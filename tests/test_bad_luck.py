@@ -1,6 +1,7 @@
 """Boil-off, outages, and replanning after a failure."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from builders import cost, hop, well
@@ -69,3 +70,33 @@ def test_flights_before_the_day_are_held():
 def test_following_a_plan_of_another_network():
     with pytest.raises(isru.InputError, match="which this scenario lacks"):
         isru.solve(well(), follow=isru.solve(hop()), until_day=5)
+
+
+@pytest.mark.parametrize(("outage", "idle_days"), [({"from_day": 0, "to_day": 265}, 0), ({"from_day": 100}, 265)])
+def test_output_boils_off_from_when_it_was_really_made(outage, idle_days):
+    # 100 days at 10,000 kg a year, losing 1% a day; the rest of the 5000 kg is bought at $10.
+    changes = {"sites.well.existing_kg": 1000, "commodities.water.boil_off_per_day": 0.01}
+    left = 10_000 / 365 * (1 - 0.99**100) / -math.log(0.99) * 0.99**idle_days
+    assert cost(well(changes | {"outages.out": outage | {"site": "well"}})) == approx(10 * (5000 - left))
+
+
+def mine_and_still(mine_out, still_out):
+    still = well().to_dict()["plants"]["well"] | {"takes": {"ice": 1}}
+    changes = {"commodities.ice": {}, "plants.well.makes": {"ice": 1}, "plants.still": still}
+    changes |= {"sites.well.existing_kg": 1000, "sites.still": {"plant": "still", "node": "base", "day": 0}}
+    outages = {"mine": mine_out | {"site": "well"}, "still": still_out | {"site": "still"}}
+    return well(changes | {"sites.still.existing_kg": 1000, "outages": outages})
+
+
+def test_a_plant_cannot_use_what_is_made_later():
+    works_early, works_late = {"from_day": 146}, {"from_day": 0, "to_day": 219}  # each is 4000 kg
+    assert cost(mine_and_still(works_early, works_late)) == approx(10 * 1000)
+    too_late = mine_and_still(works_late, works_early)
+    assert cost(too_late) == approx(10 * 5000)
+
+    # The same totals, each stated for the whole wait, do not get past the audit.
+    plan = isru.solve(mine_and_still(works_early, works_late))
+    whole = plan.tables | {"production": plan.production.assign(from_day=0.0, to_day=365.0)}
+    assert isru.audit.faults(replace(plan, tables=whole)) == []
+    faults = isru.audit.faults(replace(plan, tables=whole, scenario=too_late))
+    assert "lack of ice on day 146" in faults[0]

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from builders import EXPECTED, ROOT
@@ -15,7 +16,7 @@ def sh(*command, **options):
     return done.stdout
 
 
-def test_wheel_and_git_url(tmp_path):
+def test_wheel_and_git_url_with_every_dependency_at_its_floor(tmp_path):
     source, venv = tmp_path / "source", tmp_path / "venv"
     shutil.copytree(ROOT / "isru", source / "isru", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
@@ -37,11 +38,19 @@ def test_wheel_and_git_url(tmp_path):
     sh(sys.executable, "-m", "venv", venv)
 
     pip = [venv / "bin/python", "-m", "pip"]
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    floors = [requirement.split(",")[0].replace(">=", "==") for requirement in declared]
+    assert all("==" in floor for floor in floors)
+    sh(*pip, "install", "--no-compile", *floors)
+    installed = sh(*pip, "freeze")
     for origin in (next(tmp_path.glob("isru-*.whl")), f"git+{source.as_uri()}"):
         sh(*pip, "install", "--no-compile", origin)
         assert not {"jupyter-book", "papermill", "pytest"} & set(sh(*pip, "list").split())
         (tmp_path / "mine.yaml").write_text(sh(venv / "bin/isru", "example", "starter", cwd=tmp_path))
         result = json.loads(sh(venv / "bin/isru", "solve", "mine.yaml", "--json", "--out", "plan", cwd=tmp_path))
         assert result["total_cost_usd"] == pytest.approx(EXPECTED["one_leg.yaml"]["total_cost_usd"])
+        assert subprocess.run([venv / "bin/isru", "solve"], capture_output=True).returncode == 2
+        assert "passed" in sh(venv / "bin/isru", "audit", "plan", cwd=tmp_path)
         sh(*pip, "uninstall", "--yes", "isru")
         assert not (venv / "bin/isru").exists()
+    assert sh(*pip, "freeze") == installed  # so all of that ran at the floors

@@ -10,7 +10,7 @@ from builders import ROOT
 
 import isru
 
-ORDER = "errors disk scenario examples network plan audit model solver paper plots store studies cli".split()  # noqa: SIM905
+ORDER = "errors disk scenario examples network plan audit model milp search solver paper plots store sweeps cli".split()  # noqa: SIM905
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -29,8 +29,21 @@ def test_imports_go_one_way(part):
     if part == "audit":
         assert not imported & {"network", "model"}
         assert not any("scenario.curves" in path.read_text() for path in files)
-    if part in ("network", "model", "solver"):
+    if part == "milp":
+        assert imported <= {"errors", "milp"}
+    if part in ("network", "model", "milp", "search", "solver"):
         assert not any(re.search("moon|lunar|eml1|oxygen", path.read_text(), re.I) for path in files)
+
+
+def test_the_studies_use_only_the_public_interface():
+    reference = (ROOT / "book/api.md").read_text()
+    for path in (ROOT / "notebooks/studies").glob("*.py"):
+        tree = ast.parse(path.read_text())
+        used = set(re.findall(r"\bisru(?:\.paper|\.plots|\.audit)?\.\w+", path.read_text()))
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "isru":
+                used |= {f"{node.module}.{name.name}" for name in node.names}
+        assert not {name for name in used if name not in reference}, path.name
 
 
 def test_the_equation_table_is_true():

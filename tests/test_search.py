@@ -10,7 +10,7 @@ from campaigns import random_campaign
 from pytest import approx
 
 import isru
-from isru.milp.watch import Watch
+from isru.milp.watch import Console, Watch
 
 
 @pytest.mark.parametrize("formulation", ["plain", "tuned"])
@@ -28,12 +28,12 @@ def ctrl_c():
 
 @pytest.mark.parametrize(("years", "formulation"), [(3, "tuned"), (3, "plain"), (7, "tuned")])
 def test_ctrl_c_returns_the_best_plan_so_far(ctrl_c, monkeypatch, years, formulation):
-    offer, handler = Watch.offer, signal.getsignal(signal.SIGINT)
+    offer, handler, sent = Watch.offer, signal.getsignal(signal.SIGINT), []
 
     def offer_and_interrupt(watch, x, cost):
-        first = watch.best is None
         offer(watch, x, cost)
-        if first:
+        if not sent:
+            sent.append(True)
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(Watch, "offer", offer_and_interrupt)
@@ -45,14 +45,14 @@ def test_ctrl_c_returns_the_best_plan_so_far(ctrl_c, monkeypatch, years, formula
 
 
 def test_progress_shows_only_in_a_terminal(monkeypatch, capsys):
-    with (watch := Watch(1e-4)).running(None):
-        assert watch.line is None
+    with (console := Console()).running(None):
+        assert console.line is None
     terminal = io.StringIO()
     terminal.isatty = lambda: True
     monkeypatch.setattr("sys.stderr", terminal)
-    with (watch := Watch(1e-4, cost=200.0, bound=150.0)).running(None):
-        watch.over()
-        watch.line.refresh()
+    with console.running(None):
+        Watch(1e-4, console=console, cost=200.0, bound=150.0).over()
+        console.line.refresh()
     assert "best $200, gap 25.00%" in terminal.getvalue()
     assert capsys.readouterr().out == ""
 
@@ -74,6 +74,19 @@ def test_other_solvers(solver):
         assert plan.lower_bound_usd == approx(ours.total_cost_usd, rel=1e-4)
     assert isru.solve(hop({"supplies.cargo": None}), solver=solver).shortfalls[0].amount == approx(2000)
     assert isru.solve(isru.paper.case("concentrated"), solver=solver, time_limit=1e-6).status == "no_plan"
+
+
+def test_ctrl_c_keeps_scips_plan(monkeypatch):
+    scip = pytest.importorskip("pyscipopt")
+
+    class Interrupted(scip.Model):
+        def optimize(self):
+            self.attachEventHandlerCallback(lambda model, _: model.interruptSolve(), [scip.SCIP_EVENTTYPE.BESTSOLFOUND])
+            super().optimize()
+
+    monkeypatch.setattr("pyscipopt.scip.Model", Interrupted)
+    plan = isru.solve(isru.paper.case("concentrated", years=2), solver="SCIP")
+    assert (plan.status, plan.interrupted) == ("time_limit", True)
 
 
 def test_a_missing_solver_says_how_to_install_it(monkeypatch):

@@ -6,9 +6,9 @@ from pytest import approx
 
 import isru
 from isru.milp.watch import Watch
-from isru.model.framework import Model
-from isru.solver.program import compile_program
-from isru.solver.sizing import try_sizes
+from isru.model.framework import Framework
+from isru.search.sizing import try_sizes
+from isru.solver.routes import compiled
 
 both = pytest.mark.parametrize("formulation", ["plain", "tuned"])
 
@@ -58,8 +58,6 @@ def test_sized_tank(formulation):
 
 
 def test_trials_of_fixed_sizes_find_a_plan_and_prove_nothing():
-    model, watch = Model(hop(SIZED)), Watch(1e-6)
-    program = compile_program(model.cost_usd, model.constraints)
-    watch.money_unit = program.money_unit
-    try_sizes(model, program, watch, until=float("inf"))
-    assert (watch.cost * program.money_unit, watch.bound) == (approx(4850), 0)
+    framework, watch = Framework(hop(SIZED)), Watch(1e-6, bound=0.0)
+    try_sizes(framework, compiled(framework, framework.cost_usd, []), watch, until=float("inf"))
+    assert (watch.cost, watch.bound) == (approx(4850), 0)

@@ -1,5 +1,6 @@
 """Sweeps, on local processes and on a Dask cluster that the test starts on loopback."""
 
+import importlib.metadata
 import json
 import os
 import shutil
@@ -8,16 +9,19 @@ import subprocess
 import sys
 import time
 
+import dask
 import filelock
+import numpy as np
 import pandas as pd
 import pytest
 from builders import CASES, ISRU, ROOT, hop, run, well
-from distributed import Client
+from distributed import Client, KilledWorker, LocalCluster
 from pytest import approx
 
 import isru
 from isru.plots.style import png
 from isru.plots.sweeps import sweep_figure
+from isru.sweeps.runner import run_jobs
 
 AMOUNTS = list(range(1000, 1020))
 VARY = ["--vary", "demands.satellite.amount=" + ",".join(map(str, AMOUNTS))]
@@ -147,3 +151,41 @@ def test_any_values_can_be_plotted(values, varied):
     figure = sweep_figure(results, varied)
     assert png(figure)
     assert sum(len(line.get_xdata()) for line in figure.axes[0].lines) == 2
+
+
+def test_numpy_numbers_and_the_callers_environment(tmp_path):
+    before = dict(os.environ)
+    vary = {"arcs.up.departs": [np.array([0, 4]), [np.int64(0)]]}
+    results = isru.sweep(hop(), vary, tmp_path, jobs=np.int64(1), gap=np.float32(1e-3), time_limit=np.int64(600))
+    assert results["total_cost_usd"].tolist() == approx([3500, 3500])
+    assert dict(os.environ) == before
+    isru.save_plan(isru.solve(hop(), seed=np.int64(1), threads=np.int32(1)), tmp_path / "plan", figures=False)
+
+
+def test_a_script_without_a_main_guard(tmp_path):
+    (tmp_path / "mine.py").write_text("import isru\nisru.sweep(isru.example('starter'), {'horizon_days': [9]}, 'out')")
+    done = subprocess.run([sys.executable, "mine.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode
+    assert 'if __name__ == "__main__":' in done.stderr.strip().splitlines()[-1]
+
+
+def test_a_crash_fails_only_the_job_that_caused_it():
+    def work(number):
+        return os._exit(1) if number == 0 else number
+
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}):
+        results = dict(run_jobs(work, [(number, number) for number in range(3)], 3, workers=1))
+    assert isinstance(results.pop(0), KilledWorker)
+    assert results == {1: 1, 2: 2}
+
+
+def test_a_cluster_with_another_version(tmp_path, monkeypatch):
+    def version(name):  # as if this process had a newer isru than the workers
+        return "9.9" if os.getpid() == ours else importlib.metadata.version(name)
+
+    ours = os.getpid()
+    monkeypatch.setattr("isru.sweeps.runner.version", version)
+    monkeypatch.setattr(os, "environ", os.environ.copy())  # the cluster sets variables
+    cluster = LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with cluster, pytest.raises(isru.InputError, match=r"has isru \d.*; install isru 9.9 there"):
+        isru.sweep(hop(), {"horizon_days": [9]}, tmp_path, scheduler=cluster.scheduler_address)

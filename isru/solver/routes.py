@@ -75,6 +75,8 @@ def optimise(
         notes = [f"{name} failed, so {route.name} took over: {_one_line(error)}" for name, error in failures]
         return replace(plan, warnings=(*notes, *plan.warnings))
     tried = "".join(f"\n{name}: {_one_line(error)}" for name, error in failures)
+    if all(isinstance(error, AuditError) for _, error in failures):
+        raise failures[-1][1]
     raise SolverError(f"no search gave a plan that can be trusted; are some numbers tiny beside the others?{tried}")
 
 

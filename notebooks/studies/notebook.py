@@ -25,10 +25,10 @@ def on_every_core(work: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[t
         pool.shutdown(cancel_futures=True)
 
 
-def run_notebook(name: str, output: Path | None, **parameters: Any) -> Any:
+def run_notebook(name: str, output: Path | None, cwd: Path = NOTEBOOKS, **parameters: Any) -> Any:
     quiet = ["--IPKernelApp.log_level=CRITICAL"]
     return papermill.execute_notebook(
-        NOTEBOOKS / name, output, parameters, progress_bar=False, cwd=NOTEBOOKS, extra_arguments=quiet
+        NOTEBOOKS / name, output, parameters, progress_bar=False, cwd=cwd, extra_arguments=quiet
     )
 
 
