@@ -15,7 +15,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
 
 
 def optimum_of(data, changes=None):
-    return cost(isru.load(data, changes))
+    """Infinite if there is no plan."""
+    found = cost(isru.load(data, changes))
+    return np.inf if found is None else found
 
 
 @cache
@@ -34,7 +36,7 @@ def test_the_campaigns_are_varied():
 def test_units_of_mass_and_money(seed):
     rng = np.random.default_rng(seed)
     mass, money = 10 ** rng.uniform(-3, 3), 10 ** rng.uniform(0, 6)
-    expected = optimum(seed) and optimum(seed) * money
+    expected = optimum(seed) * money
     assert optimum_of(in_other_units(troubled_campaign(seed), mass, money)) == approx(expected, rel=1e-6)
 
 
@@ -50,8 +52,8 @@ def test_options_too_dear_to_use(seed):
         "supplies.dear_tug": data["supplies"]["tug"] | {"price_usd": price},
     }
     found = optimum_of(data, options)
-    if optimum(seed) is None:
-        assert found is None or found > 1e-3 * price
+    if optimum(seed) == np.inf:
+        assert found > 1e-3 * price
     else:
         assert found == approx(optimum(seed), rel=1e-6)
 

@@ -113,6 +113,7 @@ def test_the_rules_to_blame_are_named():
     plan = isru.solve(model)
     assert (plan.status, plan.shortfalls) == ("infeasible", ())
     assert "added rules 1, 3 together" in plan.causes[0]
+    assert model.drawn("water").value is None
 
     model = isru.Model(hop({"supplies.cargo": None}))
     model.constraints += [model.drawn("tug") <= 2]

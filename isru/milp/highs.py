@@ -13,8 +13,6 @@ from isru.milp.program import Array, Program
 from isru.milp.watch import Watch
 
 Status = highspy.HighsModelStatus
-# The relaxation has been solved before any search, so a program that reaches one is not unbounded.
-INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 
 
@@ -109,7 +107,8 @@ class Search(threading.Thread):
         status, info = run(self.highs), self.highs.getInfo()
         if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
             self._offer(self.highs.getSolution().col_value)
-        if status in INFEASIBLE:
+        bounded = self.watch.bound > -math.inf
+        if status == Status.kInfeasible or (status == Status.kUnboundedOrInfeasible and bounded):
             if self.watch.best is None:
                 self.watch.prove(math.inf)
         elif self.program.integer.any() and status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):

@@ -18,10 +18,13 @@ HOW_TO_MEND = "write a product, abs, min or max with a variable and rows of your
 
 
 def register(framework: Framework) -> None:
-    """Note whose variables these are, since a row on another model's binds nothing."""
-    for part in (framework.cost_usd, *framework.constraints):
-        for variable in part.variables():
-            variable.isru_owner = framework.constraints[0].id
+    """Mark a model's variables, since in another model a row on them binds nothing."""
+    for variable in variables(framework.constraints):
+        variable.of_a_model = True
+
+
+def variables(rows: Iterable[cp.Constraint]) -> set[cp.Variable]:
+    return {variable for row in rows for variable in row.variables()}
 
 
 def added(framework: Framework, constraints: Any) -> list[cp.Constraint]:
@@ -39,10 +42,11 @@ def added(framework: Framework, constraints: Any) -> list[cp.Constraint]:
         for row in constraints
         if id(row) not in own
     ]
+    ours = variables(framework.constraints)
     problems = [
         f"added rule {number}: {fault}"
         for number, row in enumerate(rows, start=1)
-        for fault in _row_faults(framework, row)
+        for fault in _row_faults(row, ours)
     ]
     if problems:
         raise InputError(*dict.fromkeys(problems))
@@ -58,7 +62,7 @@ def objective(framework: Framework, expression: Any) -> cp.Expression:
             "minimise: must be one cvxpy expression, such as model.drawn(item); "
             f"got {_described(expression)}"
         )
-    if faults := list(_faults(framework, expression)):
+    if faults := list(_faults(expression, variables(framework.constraints))):
         raise InputError(*(f"minimise: {fault}" for fault in dict.fromkeys(faults)))
     return expression
 
@@ -68,22 +72,21 @@ def _described(thing: Any) -> str:
     return f"{shape} values" if shape else type(thing).__name__
 
 
-def _row_faults(framework: Framework, row: Any) -> Iterator[str]:
+def _row_faults(row: Any, ours: set[cp.Variable]) -> Iterator[str]:
     if not isinstance(row, cp.Constraint):
         yield f"must be a cvxpy constraint with <=, >= or ==; got {_described(row)}"
     elif not isinstance(row, LINEAR_ROWS):
         yield f"is not linear: it is of the kind {type(row).__name__}"
     else:
         for side in row.args:
-            yield from _faults(framework, side)
+            yield from _faults(side, ours)
 
 
-def _faults(framework: Framework, expression: cp.Expression) -> Iterator[str]:
+def _faults(expression: cp.Expression, ours: set[cp.Variable]) -> Iterator[str]:
     if not expression.is_affine() or expression.is_complex():
         yield f"is not linear; {HOW_TO_MEND}"
-    ours = framework.constraints[0].id
     for variable in expression.variables():
-        if getattr(variable, "isru_owner", ours) != ours:
+        if hasattr(variable, "of_a_model") and variable not in ours:
             yield "uses a quantity of another Model"
         for name, setting in variable.attributes.items():
             if name not in PLAIN_ATTRIBUTES and setting not in (None, False):

@@ -51,8 +51,7 @@ def routes(framework: Framework, options: Options) -> Iterator[Route]:
 
 
 def compiled(framework: Framework, objective: cp.Expression, rows: list[cp.Constraint]) -> Program:
-    # The cost counts for nothing, but brings along any variable that is in no row.
-    program = compile_program(objective + 0 * framework.cost_usd, [*framework.constraints, *rows])
+    program = compile_program(objective, [*framework.constraints, *rows])
     return scaled(program, typical_mass_kg(framework.flows.scenario))
 
 

@@ -86,6 +86,9 @@ class Job:
             if self.options.time_limit is None:
                 self.deadline = time.monotonic() + DIAGNOSIS_SECONDS
             plan = self._explained(plan, framework, added)
+        if not plan.found:  # values from an earlier solve, or from the diagnosis, would pass for a plan's
+            for variable in rules.variables([*framework.constraints, *added]):
+                variable.value = None
         return replace(plan, added_rules=len(added))
 
     def _search(self, framework: Framework, objective: cp.Expression, added: list[cp.Constraint], gap: float) -> Plan:
