@@ -23,6 +23,7 @@ sphinx:
     html_context: {default_mode: light}  # without one, the theme logs an error
     myst_dmath_allow_digits: false  # or "$5 to $10" is read as maths
     myst_dmath_allow_space: false
+    nb_merge_streams: true
     myst_heading_anchors: 2
     bibtex_default_style: unsrt
     bibtex_reference_style: author_year

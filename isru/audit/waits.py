@@ -1,5 +1,7 @@
 """The audit's replay of waits, by stepping through time."""
 
+import math
+from bisect import bisect_right
 from collections import defaultdict
 from itertools import pairwise
 from typing import Any
@@ -23,7 +25,7 @@ class Waits(Hardware):
         for site in scenario.sites.values():
             days[site.node].add(self.day(site.day))
         storing = [name for name, node in scenario.nodes.items() if node.storage != "none"]
-        return [(node, *span) for node in storing for span in pairwise(sorted(days[node]))]
+        return [(node, *span) for node in sorted(storing) for span in pairwise(sorted(days[node]))]
 
     def check_waits(self) -> None:
         starts: dict[Wait, dict[str, float]] = defaultdict(tally)
@@ -38,7 +40,9 @@ class Waits(Hardware):
 
         runs: dict[Wait, list[Any]] = defaultdict(list)
         for row in self.rows("production"):
-            during = [w for w in waits if w[0] == row.node and w[1] <= row.from_day < row.to_day <= w[2]]
+            after = bisect_right(waits, (row.node, row.from_day, math.inf))
+            last_begun = waits[max(after - 1, 0) : after]
+            during = [w for w in last_begun if w[0] == row.node and row.from_day < row.to_day <= w[2]]
             where = f"output of {row.site}, days {row.from_day:g} to {row.to_day:g}"
             if during:
                 runs[during[0]].append(row)

@@ -51,12 +51,13 @@ def _search_box(box: Box, method: Method, watch: Watch) -> Array | None:
     if inner.best is not None and ((inner.best < box.program.lower) | (inner.best > box.program.upper)).any():
         inner.best = None  # its cost still serves as a cutoff
     method(loosened(box.program), inner)
-    box.bound = inner.bound
+    # The bound that it started from may be of dearer prices than these, so only a new one is checked.
+    is_new, box.bound = inner.bound > box.bound, inner.bound
     for x, claimed_cost in reversed(inner.found):
         if claimed_cost < watch.cost and (plan := settled(box.program, x)) is not None:
             cost = box.program.objective(plan)
             watch.offer(plan, cost)
-            if box.bound > cost + 1e-5 * abs(cost) + 1e-4:
+            if is_new and box.bound > cost + 1e-5 * abs(cost) + 1e-4:
                 raise Inconclusive("its bound is above a plan that it found")
     return inner.found[-1][0] if inner.found else None
 

@@ -18,7 +18,7 @@ Days = float | tuple[float, float] | None
 class Model:
     """A scenario as a cvxpy model, to which you can add rows and variables.
 
-    Each method returns a scalar cvxpy expression in kg, units or dollars. ``days`` is
+    Its quantities are scalar cvxpy expressions in kg, units or dollars. ``days`` is
     one day, or ``(first, last)`` with both included. After :func:`isru.solve`, an
     expression's ``value`` is that of the plan.
     """
@@ -103,7 +103,10 @@ class Model:
     def produced(
         self, site: str, item: str | None = None, days: Days = None
     ) -> cp.Expression:
-        """A site's output, or one item of it, dated by the end of the time it took."""
+        """A site's output, or one item of it, in the waits that end on those days.
+
+        Where an outage cuts a wait into parts, each part has its own end.
+        """
         _known("site", site, self.scenario.sites)
         makes = self.scenario.plants[self.scenario.sites[site].plant].makes
         share = 1.0

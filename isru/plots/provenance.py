@@ -1,5 +1,6 @@
 """Where the propellant that each flight burns came from, taking stock at an event to be well mixed."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from typing import Any
@@ -16,11 +17,14 @@ def burn_by_origin(plan: Plan) -> pd.DataFrame:
     pools: dict[Any, dict[str, float]] = defaultdict(lambda: defaultdict(float))  # by item, node and day
     for row in plan.purchases.itertuples():
         pools[row.item, row.node, row.day][row.node] += row.amount
-    made: dict[Any, list[tuple[float, float]]] = defaultdict(list)  # by item and node: the day, and the kg
+    made: dict[Any, float] = defaultdict(float)  # by item, node and the last day of the wait
+    ends = {node: sorted(set(days)) for node, days in plan.stocks.groupby("node")["to_day"]}
     for row in plan.production.itertuples():
+        days = ends.get(row.node, [])
+        wait_end = days[after] if (after := bisect_left(days, row.to_day)) < len(days) else row.to_day
         makes = scenario.plants[scenario.sites[row.site].plant].makes
         for item, parts in makes.items():
-            made[item, row.node].append((row.to_day, row.output_kg * parts / sum(makes.values())))
+            made[item, row.node, wait_end] += row.output_kg * parts / sum(makes.values())
 
     moves = defaultdict(list)  # start -> (end, amount at the end, how much of that is new, flight, amount used)
     for row in plan.loads[plan.loads["item"].isin(fuels)].merge(plan.flights).itertuples():
@@ -30,8 +34,7 @@ def burn_by_origin(plan: Plan) -> pd.DataFrame:
         )
     for row in plan.stocks[plan.stocks["item"].isin(fuels)].itertuples():
         end = (row.item, row.node, row.to_day)
-        added = sum(kg for day, kg in made[row.item, row.node] if row.from_day < day <= row.to_day)
-        new = row.end * added / (row.start + added) if added else 0.0
+        new = row.end * made[end] / (row.start + made[end]) if made[end] else 0.0
         moves[row.item, row.node, row.from_day].append((end, row.end, new, None, 0.0))
 
     used: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))

@@ -90,11 +90,11 @@ def _sites_that_never_run(scenario: Scenario, network: Network) -> Iterator[str]
 
 def blame_rules(numbers: list[int]) -> str:
     """The cause, when a scenario has a plan and these added rules, counted from 1, leave none."""
-    which = f"added rule {numbers[0]} alone leaves none"
+    which = f"added rule {numbers[0]} makes"
     if len(numbers) > 1:
         listed = ", ".join(map(str, numbers)) if len(numbers) <= 12 else f"({len(numbers)} of them)"
-        which = f"added rules {listed} together leave none"
-    return f"the added rules make it infeasible: the scenario has a plan, but {which}"
+        which = f"added rules {listed} together make"
+    return f"{which} it infeasible; without added rules there is a plan"
 
 
 ENOUGH = (
