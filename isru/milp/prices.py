@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from isru.milp import generous, highs
-from isru.milp.boxes import Method
+from isru.milp.boxes import Method, loosened
 from isru.milp.program import Array, Program
 from isru.milp.scaling import power_of_two
 from isru.milp.watch import Watch
@@ -52,7 +52,7 @@ def _dearest_paid(program: Program, x: Array) -> float:
 
 def _from_relaxation(program: Program, watch: Watch) -> Prices:
     """A first guess. The linear relaxation also gives the first bound."""
-    listed, relaxed = _listed(program), generous.loosened(program)
+    listed, relaxed = _listed(program), loosened(program)
     prices = guess = Prices.suiting(program, 100 * listed[(len(listed) - 1) // 2])
     for _ in range(4):
         priced = prices.applied(relaxed)

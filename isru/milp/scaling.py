@@ -66,12 +66,16 @@ def _row_units(program: Program, unit: Array, is_mass: Mask, mass_unit: float) -
         return np.bincount(entries.row[chosen], minlength=height) > 0
 
     continuous = ~program.integer[entries.col]
-    measured = continuous | ~rows_with(continuous)[entries.row]
+    measured = continuous | ~rows_with(continuous)[entries.row]  # a row of whole numbers has only those
+    size = _low_quartile(np.where(measured, terms, np.nan), entries.row, height)
+
+    # A term that is almost nothing, such as what a long boil-off leaves, must not magnify the rest.
     largest = np.zeros(height)
     np.maximum.at(largest, entries.row[measured], terms[measured])
-    size = _low_quartile(np.where(measured, terms, np.nan), entries.row, height)
-    size = np.where(rows_with(continuous), np.maximum(size, 1e-4 * largest), np.maximum(size, 1e-15 * largest))
+    size = np.maximum(size, largest * np.where(rows_with(continuous), 1e-4, 1e-15))
     size = np.where(rows_with(is_mass[entries.col]), np.maximum(size, 1e-6 * mass_unit), size)
+
+    # A row with a plain mass in it is in kg, and stays near the unit of mass whatever its other terms are.
     in_kg = rows_with(is_mass[entries.col] & (entries.data == 1))
     size = np.where(in_kg, np.clip(size / 100, mass_unit, 100 * mass_unit), size)
     return power_of_two(np.nan_to_num(size, nan=1.0))

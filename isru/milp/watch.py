@@ -70,7 +70,7 @@ class Watch:
     cost: float = math.inf
     bound: float = -math.inf
     noise: float = 0.0  # a difference in cost that is only rounding
-    found: "list[tuple[Array, float]]" = field(default_factory=list)
+    found: "list[tuple[Array, float]]" = field(default_factory=list)  # the latest offers, in case the best is false
     lock: threading.Lock = field(default_factory=threading.Lock)
 
     def part(self, **changes: Any) -> "Watch":

@@ -37,7 +37,7 @@ class Node:
 
 
 class Undecided(Exception):
-    """The simplex method gave no verdict on a node, so the tree can prove nothing more."""
+    """The simplex method gave no verdict on a node that can be trusted, so the tree can prove nothing more."""
 
 
 class Tree:

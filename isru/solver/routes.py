@@ -113,13 +113,14 @@ def _take(
     for values in (tidy(framework, priced, x, watch), x):  # the untidied plan is the way back
         program.store(values)
         tables = read_tables(framework, has_rules=bool(added) or not of_cost)
-        plan = Plan(scenario, status, float(tables["costs"]["cost_usd"].sum()), None, tables, interrupted=interrupted)
+        cost = float(tables["costs"]["cost_usd"].sum())
+        plan = Plan(scenario, status, cost, None, tables, interrupted=interrupted)
         if not audit.faults(plan):
             break
     else:
-        audit.check(plan)
+        audit.check(plan)  # raises, with the faults
 
-    value = plan.total_cost_usd or 0.0 if of_cost else program.objective(values)
+    value = cost if of_cost else program.objective(values)
     bound = min(watch.bound, value) if route.gives_bound and watch.bound > -math.inf else None
     plan = replace(plan, lower_bound_usd=bound) if of_cost else replace(plan, objective=Objective(value, bound))
     notes = [] if route.gives_bound else [f"{route.name} used its own gap and gave no bound"]
