@@ -30,11 +30,17 @@ total = highspy.Highs.qsum
 
 def optimum(data):
     """The least total cost of a scenario given as a plain dict, or None if it has no plan."""
+    model = Model(checked(data))
+    return model.solve(model.costs)
+
+
+def checked(data):
+    """The scenario with all of its sections."""
     check_keys(data, TOP)
     for section, keys in SECTIONS.items():
         for entry in data.get(section, {}).values():
             check_keys(entry, keys)
-    return Model({section: {} for section in SECTIONS} | data).solve()
+    return {section: {} for section in SECTIONS} | data
 
 
 def check_keys(entry, known):
@@ -52,20 +58,21 @@ def days_left(loss, days):
 class Model:
     """A load maps each commodity to a variable, and a fleet maps each vehicle to the totals of ``units``."""
 
-    def __init__(self, data):
+    def __init__(self, data, highs=None):
         self.data, self.horizon = data, data["horizon_days"]
         self.goods, self.vehicles = data["commodities"], data["vehicles"]
         self.fluids = {c for v in self.vehicles.values() for c in v["mixture"]}
         self.fluids |= {c for tank in self.goods.values() for c in tank.get("holds", [])}
-        self.highs = highspy.Highs()
+        self.highs = highspy.Highs() if highs is None else highs
         options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_feasibility_tolerance": 1e-8}
         options |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}  # slow here
         for option in options.items():
             self.highs.setOptionValue(*option)
         self.costs, self.developed = [], {}
         self.ledger = defaultdict(lambda: defaultdict(list))  # (node, day) -> item -> gains and losses
-        self.designs = {name: self.design(v["design"]) for name, v in self.vehicles.items() if "design" in v}
-        self.plants = {name: self.build(site) for name, site in data["sites"].items()}
+        self.decisions = defaultdict(list)  # (kind, day, *names) -> terms that add up to it
+        self.designs = {name: self.design(name, v["design"]) for name, v in self.vehicles.items() if "design" in v}
+        self.plants = {name: self.build(name, site) for name, site in data["sites"].items()}
         self.trade()
         for name, arc in data["arcs"].items():
             for day in self.days(arc["departs"]):
@@ -73,7 +80,7 @@ class Model:
                     self.book(arc["from"], day, 1)  # a cancelled flight still makes its two events
                     self.book(arc["to"], day + arc["flight_days"], 1)
                     if not any(o["from_day"] <= day <= o["to_day"] for o in self.outages("arc", name)):
-                        self.slot(arc, day)
+                        self.slot(name, arc, day)
         for name, node in data["nodes"].items():
             if node.get("storage") != "none":
                 for start, end in pairwise(sorted(day for place, day in self.ledger if place == name)):
@@ -82,8 +89,8 @@ class Model:
             for entries in event.values():
                 self.at_most(0, total(entries))
 
-    def solve(self):
-        self.highs.setObjective(total([self.variable(0), *self.costs]))  # HiGHS solves no model without a variable
+    def solve(self, costs):
+        self.highs.setObjective(total([self.variable(0), *costs]))  # HiGHS solves no model without a variable
         highspy.Highs.resetGlobalScheduler(True)  # the pool of threads is shared, and keeps its first size
         self.highs.run()
         highspy.Highs.resetGlobalScheduler(True)
@@ -104,6 +111,10 @@ class Model:
 
     def pay(self, day, usd):
         self.costs.append(usd * (1 + self.data.get("discount_rate_per_year", 0)) ** (-day / 365))
+
+    def decide(self, key, amounts, fleet=()):
+        for name, amount in (amounts | {name: fleet[name]["n"] for name in fleet}).items():
+            self.decisions[*key, name].append(amount)
 
     def days(self, schedule):
         if not isinstance(schedule, dict):
@@ -129,10 +140,11 @@ class Model:
         self.equal(total(xs), x)
         return total(ys)
 
-    def design(self, design):
+    def design(self, name, design):
         """Each figure of one sized vehicle, with its least and greatest value."""
         sizes, costs = design["dry_mass_kg"], design["cost_usd"]
         capacity = self.variable()
+        self.decide(("design", 0), {name: capacity})
         dry = self.curve(sizes, capacity)
         figures = {"capacity": capacity, "dry": dry, "usd": self.curve(costs, dry)}
         ranges = {"capacity": [x for x, _ in sizes], "dry": [y for _, y in sizes], "usd": [y for _, y in costs]}
@@ -176,7 +188,7 @@ class Model:
 
     def trade(self):
         for section, sign in (("supplies", 1), ("demands", -1)):
-            for entry in self.data[section].values():
+            for label, entry in self.data[section].items():
                 name, most = entry["item"], entry.get("amount", math.inf)
                 for day in self.days(entry["days"]):
                     if name in self.vehicles:
@@ -192,8 +204,10 @@ class Model:
                     self.pay(day, sign * entry.get("price_usd", 0) * quantity)
                     if section == "demands" and "price_usd" not in entry:
                         self.equal(quantity, most)
+                    else:
+                        self.decide((section, day, label, entry["node"]), {name: quantity})
 
-    def build(self, site):
+    def build(self, name, site):
         """A site's mass, its throughput, and the day on which its life ends."""
         plant, day = self.data["plants"][site["plant"]], site["day"]
         mass, built = self.variable(), self.variable(1, whole=True)
@@ -205,6 +219,7 @@ class Model:
             self.equal(built, 1)
         self.book(site["node"], day, -1, {} if "existing_kg" in site else {plant["built_from"]: mass})
         if "existing_kg" not in site:
+            self.decide(("plant", day, name), {"mass": mass, "built": built})
             self.at_most(mass, plant["max_mass_kg"])
             self.pay(day, self.curve(plant["cost_usd"], mass, built))
             self.develop("plants", site["plant"], built, 1)
@@ -244,7 +259,7 @@ class Model:
             offered = total(units["n"] * self.vehicles[name]["payload_capacity_kg"] for name, units in hosts.items())
             self.at_most(self.mass(load, riders) - inside, offered)
 
-    def slot(self, arc, day):
+    def slot(self, label, arc, day):
         stacks = defaultdict(list)
         for name in arc.get("vehicles", self.vehicles):
             mixture = self.vehicles[name]["mixture"]
@@ -252,19 +267,21 @@ class Model:
             stacks[self.vehicles[name]["isp_s"], shares].append(name)
         if not stacks and not arc.get("delta_v_km_s"):
             stacks[math.inf, ()] = []
-        mass = total(self.fly(arc, day, isp, dict(shares), names) for (isp, shares), names in stacks.items())
+        mass = total(self.fly(label, arc, day, isp, dict(mix), names) for (isp, mix), names in stacks.items())
         self.pay(day, mass * arc.get("cost_usd_per_kg", 0))
         if launcher := arc.get("launcher"):
             bought = self.variable(launcher.get("most_per_departure", math.inf), whole=True)
+            self.decide(("launchers", day), {label: bought})
             self.at_most(mass, bought * launcher["capacity_kg"])
             self.pay(day, bought * launcher.get("price_usd", 0))
 
-    def fly(self, arc, day, isp, shares, names):
+    def fly(self, label, arc, day, isp, shares, names):
         """One stack's flight. Returns its departure mass."""
         carried = self.vehicles if arc.get("carries") is True else arc.get("carries") or []
         load, hosts = self.load(), {name: self.units(name) for name in names}
         riders = {name: self.units(name) for name in carried if name not in names}
         fleet, days = hosts | riders, arc["flight_days"]
+        self.decide(("flight", day, label, frozenset(names)), load, fleet)
         heaviest = arc.get("launcher", {}).get("capacity_kg", math.inf)
         for name, good in self.goods.items():
             if good.get("unit_mass_kg", 0) > heaviest:
@@ -298,6 +315,7 @@ class Model:
 
     def wait(self, node, start, end):
         load, fleet = self.load(), {name: self.units(name) for name in self.vehicles}
+        self.decide(("stock", start, node), load, fleet)
         storage = self.data["nodes"][node].get("storage", "tanks")
         if storage != "free":
             self.contain(load, fleet, {}, payload=storage == "aboard")
@@ -316,6 +334,7 @@ class Model:
                 plant = self.data["plants"][self.data["sites"][site]["plant"]]
                 mass, throughput, death = self.plants[site]
                 rate = self.variable()  # kg of output a day
+                self.decide(("production", end, start), {site: rate * span})
                 self.at_most(365 * rate, throughput * self.level(site, first))
                 for key, sign in (("makes", 1), ("takes", -1)):
                     for name, parts in plant.get(key, {}).items():
