@@ -39,7 +39,8 @@ studies: $(READY)
 bench: $(READY)
 	@$(RUN) python -m studies.benchmark
 
-# Refreshes what is committed but generated: the notebooks' outputs and the JSON Schema.
+# Refreshes what is committed but generated: the notebooks' outputs and the JSON Schemas.
 notebooks: $(READY)
 	@$(RUN) isru schema > book/static/scenario.schema.json
+	@$(RUN) isru schema --futures > book/static/futures.schema.json
 	@$(RUN) python -m studies.refresh $(ONLY)

@@ -11,23 +11,27 @@ from isru.errors import AuditError, InputError, InputWarning, NoPlanError, Solve
 if TYPE_CHECKING:
     from isru import audit, paper, plots
     from isru.examples import example
+    from isru.hedged import Hedge
     from isru.model.interface import Model
     from isru.plan import Plan
     from isru.scenario import Scenario, change, load
+    from isru.solver.hedging import hedge
     from isru.solver.run import solve
-    from isru.store import load_plan, save_plan
+    from isru.store import load_hedge, load_plan, save_hedge, save_plan
     from isru.sweeps.sweep import sweep
 
 __all__ = [
-    "AuditError", "InputError", "InputWarning", "Model", "NoPlanError", "Plan", "Scenario", "SolverError",
-    "audit", "change", "example", "load", "load_plan", "paper", "plots", "save_plan", "solve", "sweep",
+    "AuditError", "Hedge", "InputError", "InputWarning", "Model", "NoPlanError", "Plan", "Scenario", "SolverError",
+    "audit", "change", "example", "hedge", "load", "load_hedge", "load_plan", "paper", "plots", "save_hedge",
+    "save_plan", "solve", "sweep",
 ]  # fmt: skip
 
 # Imported on first use: cvxpy, matplotlib and Dask take seconds to load, and few programs need all three.
 _HOMES = {
     "Plan": "plan", "Scenario": "scenario", "change": "scenario", "load": "scenario", "solve": "solver.run",
     "load_plan": "store", "save_plan": "store", "sweep": "sweeps.sweep", "example": "examples",
-    "Model": "model.interface",
+    "Model": "model.interface", "Hedge": "hedged", "hedge": "solver.hedging", "load_hedge": "store",
+    "save_hedge": "store",
 }  # fmt: skip
 
 

@@ -28,7 +28,7 @@ class Payment(NamedTuple):
 def costs(scenario: Scenario, tables: Tables) -> list[tuple[str, str, float]]:
     """The rows of ``Plan.costs``."""
     totals: dict[tuple[str, str], float] = defaultdict(float)
-    for category, name, day, usd in _payments(scenario, tables):
+    for category, name, day, usd in payments(scenario, tables):
         totals[category, name] += usd * float(discount(scenario, day))
     return sorted(((*key, usd) for key, usd in totals.items() if usd), key=lambda row: CATEGORIES.index(row[0]))
 
@@ -38,7 +38,7 @@ def by_year(scenario: Scenario, tables: Tables) -> pd.DataFrame:
     if (last := year_of(scenario.horizon_days)) > limits.YEARS:
         raise InputError(f"horizon_days: is over {limits.YEARS:,} years, the limit for a cash flow")
     spent, earned, discounted = np.zeros((3, last + 1))
-    for category, _, day, usd in _payments(scenario, tables):
+    for category, _, day, usd in payments(scenario, tables):
         year = min(year_of(day), last)
         (earned if category == "sales" else spent)[year] += abs(usd)
         discounted[year] -= usd * discount(scenario, day)
@@ -46,12 +46,19 @@ def by_year(scenario: Scenario, tables: Tables) -> pd.DataFrame:
     return pd.DataFrame({"year": range(last + 1), **columns, "npv_so_far_usd": discounted.cumsum()})
 
 
+def payback_year(flow: pd.DataFrame, revenue_usd: float) -> int | None:
+    """For a table of ``by_year`` in which something is earned."""
+    behind = flow["npv_so_far_usd"] < -1e-9 * revenue_usd
+    first_earning = flow.loc[flow["earned_usd"] > 0, "year"].min()
+    return None if behind.iloc[-1] else int(max([first_earning, *(flow.loc[behind, "year"] + 1)]))
+
+
 def year_of(day: float) -> int:
     """Year 0 is day 0 alone, and year 1 ends with day 365."""
     return int(np.ceil((day - SAME_DAY) / DAYS_PER_YEAR))
 
 
-def _payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
+def payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
     yield from _for_flows(scenario, tables)
     yield from _for_plants(scenario, tables)
     yield from _for_vehicles(scenario, tables)

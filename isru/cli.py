@@ -5,17 +5,18 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any, TextIO
+from typing import Annotated, Any, TextIO, TypeVar
 
 import typer
 
 import isru
 from isru import examples
 from isru.errors import AuditError, InputError, InputWarning, NoPlanError, SolverError
+from isru.futures import FuturesFile, Reader
 from isru.scenario import Scenario, fields, files, overrides
 from isru.solver.options import Options
 
@@ -35,6 +36,11 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The file's e
 Gap = Annotated[float, typer.Option(metavar="SHARE", help="Stop once the cost is proved this close to the optimum.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this long, with the best plan.")]
 Solver = Annotated[str, typer.Option(metavar="NAME", help="Any mixed-integer solver that cvxpy has.")]
+Threads = Annotated[int, typer.Option(metavar="N", help="Cores that the search may use.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result in this folder.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+OfFutures = Annotated[bool, typer.Option("--futures", help="For futures, and not for a scenario.")]
+Result = TypeVar("Result", "isru.Plan", "isru.Hedge")
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,27 +56,33 @@ def _top(
     """Plan space logistics campaigns with in-situ resources. Start with: isru example"""
 
 
-def _read(file: Path, changes: list[str] | None, encoding: str | None, **options: Any) -> Scenario:
-    """The scenario, or one error that lists the faults of the flags and of the file together."""
-    problems: list[str] = []
+class Faults(list[str]):
+    """Gathers the faults of the flags and of the files, so that one error lists them all."""
 
     @contextmanager
-    def noting() -> Iterator[None]:
+    def noting(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            problems.extend(error.problems)
+            self.extend(error.problems)
 
-    parsed: dict[str, Any] = {}
-    for text in changes or ():
-        with noting():
-            parsed.update([overrides.parse_assignment(text)])
-    with noting():
-        Options(**options)
-    with noting():
-        scenario = isru.load(file, parsed, encoding=encoding)
-    if problems:
-        raise InputError(*problems)
+    def scenario(self, file: Path, changes: list[str] | None, encoding: str | None, **options: Any) -> Scenario | None:
+        parsed: dict[str, Any] = {}
+        for text in changes or ():
+            with self.noting():
+                parsed.update([overrides.parse_assignment(text)])
+        with self.noting():
+            Options(**options)
+        with self.noting():
+            return isru.load(file, parsed, encoding=encoding)
+        return None
+
+
+def _read(file: Path, changes: list[str] | None, encoding: str | None, **options: Any) -> Scenario:
+    faults = Faults()
+    scenario = faults.scenario(file, changes, encoding, **options)
+    if faults or scenario is None:
+        raise InputError(*faults)
     return scenario
 
 
@@ -80,27 +92,65 @@ def solve(
     changes: Changes = None,
     gap: Gap = 1e-4,
     time_limit: TimeLimit = None,
-    threads: Annotated[int, typer.Option(metavar="N", help="Cores that the search may use.")] = 1,
+    threads: Threads = 1,
     solver: Solver = "HIGHS",
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the plan in this folder.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    out: Out = None,
+    as_json: AsJson = False,
     encoding: Encoding = None,
 ) -> None:
     """Find the cheapest plan for a scenario."""
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads, "solver": solver}
     scenario = _read(file, changes, encoding, **options)
     if out:
-        from isru.store import check_destination  # imports pandas, which bad input should not wait for
+        from isru.store import folder, plans  # imports pandas, which bad input should not wait for
 
-        check_destination(out)
-    with _all_else_to_stderr() as stdout:
-        plan = isru.solve(scenario, **options)
-        print(json.dumps(plan.summary(), indent=2) if as_json else plan, file=stdout)
-    for warning in plan.warnings if as_json else ():
-        print(f"warning: {warning}", file=sys.stderr)
+        folder.Folder(out, plans.PLAN).check_destination()
+    plan = _reported(lambda: isru.solve(scenario, **options), as_json)
     if out:
         isru.save_plan(plan, out)
     raise typer.Exit(0 if plan.found else 1)
+
+
+@app.command()
+def hedge(
+    file: File,
+    futures_file: Annotated[Path, typer.Argument(metavar="FUTURES", help="What may happen, and when it is known.")],
+    values: Annotated[bool, typer.Option("--values", help="Also find what hedging and knowing are worth.")] = False,
+    changes: Changes = None,
+    gap: Gap = 1e-4,
+    time_limit: TimeLimit = None,
+    threads: Threads = 1,
+    solver: Solver = "HIGHS",
+    out: Out = None,
+    as_json: AsJson = False,
+    encoding: Encoding = None,
+) -> None:
+    """Find what to commit to now, for the least expected cost over several futures."""
+    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads, "solver": solver}
+    faults = Faults()
+    scenario = faults.scenario(file, changes, encoding, **options)
+    with faults.noting():
+        reader = Reader(files.read(futures_file, encoding), scenario)
+        reader.warn()
+    if faults or scenario is None:
+        raise InputError(*faults)
+    if out:
+        from isru.store import folder, hedges
+
+        folder.Folder(out, hedges.HEDGE).check_destination()
+    hedged = _reported(lambda: isru.hedge(scenario, reader.futures(), values=values, **options), as_json)
+    if out:
+        isru.save_hedge(hedged, out)
+    raise typer.Exit(0 if hedged.found else 1)
+
+
+def _reported(search: Callable[[], Result], as_json: bool) -> Result:
+    with _all_else_to_stderr() as stdout:
+        result = search()
+        print(json.dumps(result.summary(), indent=2) if as_json else result, file=stdout)
+    for warning in result.warnings if as_json else ():
+        print(f"warning: {warning}", file=sys.stderr)
+    return result
 
 
 @contextmanager
@@ -155,25 +205,35 @@ def _as_number(value: Any) -> Any:
 
 
 @app.command()
-def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to print.")] = None) -> None:
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to print.")] = None,
+    futures: OfFutures = False,
+) -> None:
     """List the shipped scenarios, or print one to edit."""
     if name:
-        print(examples.path_of(name).read_text("utf-8"), end="")
+        print(examples.path_of(name, futures).read_text("utf-8"), end="")
     else:
-        print("\n".join(f"{name:<11}{about}" for name, about in examples.ABOUT.items()))
+        names = examples.WITH_FUTURES if futures else examples.ABOUT
+        print("\n".join(f"{name:<11}{examples.ABOUT[name]}" for name in names))
 
 
 @app.command()
 def audit(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder written by --out.")]) -> None:
-    """Check a saved plan against its scenario again."""
-    from isru.store import summary_faults
+    """Check a saved plan or hedge against its scenario again."""
+    from isru.store import hedges, plans
+    from isru.store.folder import Folder
 
-    plan = isru.load_plan(folder)
-    if faults := isru.audit.faults(plan) + summary_faults(plan, folder):
-        raise AuditError("the plan failed its audit:\n" + "\n".join(faults))
-    cost = f"{plan.total_cost_usd:,.2f}"
-    cost = f"{cost} kg" if plan.scenario.cost_unit == "kg" else f"${cost}".replace("$-", "-$")
-    print(f"The plan passed its audit: {len(plan.flights)} flight{'s' * (len(plan.flights) != 1)}, {cost}.")
+    is_hedge = Folder(folder, plans.PLAN).holds() == hedges.HEDGE.name
+    result = isru.load_hedge(folder) if is_hedge else isru.load_plan(folder)
+    saved = Folder(folder, hedges.HEDGE if is_hedge else plans.PLAN)
+    if faults := isru.audit.faults(result) + saved.summary_faults(result.summary()):
+        raise AuditError(f"the {saved.kind.name} failed its audit:\n" + "\n".join(faults))
+    cost = f"{result.total_cost_usd:,.2f}"
+    cost = f"{cost} kg" if result.scenario.cost_unit == "kg" else f"${cost}".replace("$-", "-$")
+    count, thing = (len(result.plans), "future") if isinstance(result, isru.Hedge) else (len(result.flights), "flight")
+    print(
+        f"The {saved.kind.name} passed its audit: {count} {thing}{'s' * (count != 1)}, {cost}{' expected' * is_hedge}."
+    )
 
 
 @app.command()
@@ -196,9 +256,9 @@ def export(
 
 
 @app.command()
-def schema() -> None:
-    """Print the JSON Schema of scenario files, for editors."""
-    print(json.dumps(files.json_schema(), indent=2))
+def schema(futures: OfFutures = False) -> None:
+    """Print the JSON Schema of scenario files or of futures files, for editors."""
+    print(json.dumps(files.json_schema(FuturesFile if futures else Scenario), indent=2))
 
 
 def main() -> None:

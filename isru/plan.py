@@ -85,15 +85,9 @@ class Plan:
 
         With sales, it is a share of the cost plus the discounted value of all the sales on offer.
         """
-        value, bound = astuple(self.objective) if self.objective else (self.total_cost_usd, self.lower_bound_usd)
-        if value is None or bound is None:
-            return None
-        if not self.objective and (on_offer := money.on_offer_usd(self.scenario)):
-            # Where everything is sold and nothing is spent, both sides of the share are rounding.
-            return 0.0 if value - bound <= 1e-12 * on_offer else (value - bound) / max(value + on_offer, value - bound)
-        if not value:
-            return 0.0 if self.status == "optimal" or not bound else None
-        return abs(1 - bound / value)
+        if self.objective:
+            return cost_gap(self.objective.value, self.objective.lower_bound, self.status, 0.0)
+        return cost_gap(self.total_cost_usd, self.lower_bound_usd, self.status, money.on_offer_usd(self.scenario))
 
     def _table(self, name: str) -> pd.DataFrame:
         if not self.found:
@@ -181,12 +175,7 @@ class Plan:
     @property
     def payback_year(self) -> int | None:
         """The year from whose end the discounted earnings always cover the discounted spending, if there is one."""
-        if not (revenue := self.revenue_usd):
-            return None
-        flow = self.cash_flow
-        behind = flow["npv_so_far_usd"] < -1e-9 * revenue
-        first_earning = flow.loc[flow["earned_usd"] > 0, "year"].min()
-        return None if behind.iloc[-1] else int(max([first_earning, *(flow.loc[behind, "year"] + 1)]))
+        return cash.payback_year(self.cash_flow, revenue) if (revenue := self.revenue_usd) else None
 
     @property
     def plant_mass_kg(self) -> dict[str, float]:
@@ -196,7 +185,7 @@ class Plan:
 
     @property
     def _sells(self) -> bool:
-        return any(demand.price_usd is not None for demand in self.scenario.demands.values())
+        return money.sells(self.scenario)
 
     def _shown(self, cost: float) -> str:
         return money.shown(cost, self.scenario.cost_unit)
@@ -270,25 +259,48 @@ class Plan:
                 lines.append(
                     f"plant    {row['site']}: " + (f"{row['mass_kg']:,.0f} kg" if row["built"] else "not built")
                 )
-        for short in self.shortfalls[:12]:
-            unit = "x" if self.scenario.is_counted(short.item) else "kg of"
-            amount = f"{short.amount:,.0f}" if short.amount >= 100 else f"{short.amount:.3g}"
-            lines.append(f"short    {amount} {unit} {short.item} at {short.node} on day {short.day:g}")
-        if len(self.shortfalls) > 12:
-            lines.append(f"short    and {len(self.shortfalls) - 12} more")
+        lines += shortfall_lines(self.scenario, self.shortfalls)
         lines += [f"cause    {cause}" for cause in self.causes]
         return "\n".join(lines + [f"warning  {warning}" for warning in self.warnings])
 
     def _verdict(self) -> str:
-        stopped = "interrupted" if self.interrupted else "stopped"
-        gap = "unknown" if self.gap is None else f"{self.gap:.2%}"
-        asked = self.options.get("gap") if self.gap is not None else None
-        return {
-            "optimal": f"audited, gap within {100 * asked:g}%" if asked else f"audited, gap {gap}",
-            "time_limit": f"{stopped} with an audited plan that is not proved best, gap {gap}",
-            "infeasible": "no plan meets every demand" + " and rule" * bool(self.added_rules),
-            "no_plan": f"{stopped} before a plan was found",
-        }[self.status]
+        if "future" in self.options:
+            return f"audited, as the plan for '{self.options['future']}' in a hedge; the status is the hedge's"
+        unmet_rule = self.status == "infeasible" and bool(self.added_rules)
+        return verdict(self.status, self.gap, self.interrupted, self.options) + " and rule" * unmet_rule
+
+
+def cost_gap(value: float | None, bound: float | None, status: Status, on_offer_usd: float) -> float | None:
+    if value is None or bound is None:
+        return None
+    if on_offer_usd:
+        # Where everything is sold and nothing is spent, both sides of the share are rounding.
+        room = value - bound
+        return 0.0 if room <= 1e-12 * on_offer_usd else room / max(value + on_offer_usd, room)
+    if not value:
+        return 0.0 if status == "optimal" or not bound else None
+    return abs(1 - bound / value)
+
+
+def verdict(status: Status, gap: float | None, interrupted: bool, options: dict[str, Any]) -> str:
+    stopped = "interrupted" if interrupted else "stopped"
+    reached = "unknown" if gap is None else f"{gap:.2%}"
+    asked = options.get("gap") if gap is not None else None
+    return {
+        "optimal": f"audited, gap within {100 * asked:g}%" if asked else f"audited, gap {reached}",
+        "time_limit": f"{stopped} with an audited plan that is not proved best, gap {reached}",
+        "infeasible": "no plan meets every demand",
+        "no_plan": f"{stopped} before a plan was found",
+    }[status]
+
+
+def shortfall_lines(scenario: Scenario, shortfalls: tuple[Shortfall, ...]) -> list[str]:
+    lines = []
+    for short in shortfalls[:12]:
+        unit = "x" if scenario.is_counted(short.item) else "kg of"
+        amount = f"{short.amount:,.0f}" if short.amount >= 100 else f"{short.amount:.3g}"
+        lines.append(f"short    {amount} {unit} {short.item} at {short.node} on day {short.day:g}")
+    return lines + [f"short    and {len(shortfalls) - 12} more"] * (len(shortfalls) > 12)
 
 
 def payback(plan: Plan) -> str:

@@ -10,8 +10,8 @@ from builders import ROOT
 import isru
 
 ORDER = [
-    *("errors", "disk", "scenario", "examples", "network", "cash", "plan", "audit", "model", "milp"),
-    *("search", "solver", "paper", "plots", "store", "sweeps", "cli"),
+    *("errors", "disk", "scenario", "examples", "network", "futures", "cash", "plan", "hedged", "audit", "model"),
+    *("milp", "search", "solver", "paper", "plots", "store", "sweeps", "cli"),
 ]
 
 

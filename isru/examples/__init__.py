@@ -15,19 +15,23 @@ ABOUT = {
     "drop_tank": "a nuclear cargo flight to Mars, whose core stage burns from an attached tank",
     "tanker": "an oxygen tanker's round trip from the Moon to the Gateway",
     "mine": "a commercial lunar mine, with sales, an operating cost and discounting",
+    "well": "a well that is sized before the need for water is known, to be hedged",
 }
+WITH_FUTURES = ("well", "mars")
 
 
-def path_of(name: str) -> Path:
+def path_of(name: str, futures: bool = False) -> Path:
     if name.lower() not in ABOUT:
         raise InputError(f"there is no example '{name}'; {suggest(name, ABOUT)}")
-    return Path(__file__).with_name(f"{name.lower()}.yaml")
+    if futures and name.lower() not in WITH_FUTURES:
+        raise InputError(f"the example '{name}' has no futures; choose from {', '.join(WITH_FUTURES)}")
+    return Path(__file__).with_name(f"{name.lower()}{'.futures' * futures}.yaml")
 
 
 def example(name: str) -> Scenario:
     """A shipped scenario, by name.
 
     They are ``starter``, ``cislunar``, ``sorties``, ``depot``, ``mars``, ``staged``, ``drop_tank``,
-    ``tanker`` and ``mine``.
+    ``tanker``, ``mine`` and ``well``.
     """
     return load(path_of(name))

@@ -57,24 +57,29 @@ def conflicts(data: Any) -> Iterator[Finding]:
                 yield (section, name, "design"), str(error)
 
 
-def excesses(scenario: Scenario) -> Iterator[Finding]:
-    """Faults of the scenario as a whole: too large to build, or a loop that takes no time."""
+def model_size(scenario: Scenario) -> float:
+    """A ceiling on the number of variables."""
 
     def count(schedule: tuple[float, ...] | Repeat) -> float:
         return schedule.count(scenario.horizon_days) if isinstance(schedule, Repeat) else len(schedule)
 
-    items = len(scenario.commodities) + len(scenario.vehicles)
-    if not 0 < items <= limits.ITEMS:
-        yield ("commodities",), f"there are {items} commodities and vehicles; there must be 1 to {limits.ITEMS}"
     slots = sum(count(arc.departs) for arc in scenario.arcs.values())
     listed = sum(count(entry.days) for entry in scenario.supplies.values())
     listed += sum(count(entry.days) for entry in scenario.demands.values())
+    items = len(scenario.commodities) + len(scenario.vehicles)
+    return (slots * (len(scenario.vehicles) + 2) + listed) * (items + len(scenario.sites))
+
+
+def excesses(scenario: Scenario) -> Iterator[Finding]:
+    """Faults of the scenario as a whole: too large to build, or a loop that takes no time."""
+    items = len(scenario.commodities) + len(scenario.vehicles)
+    if not 0 < items <= limits.ITEMS:
+        yield ("commodities",), f"there are {items} commodities and vehicles; there must be 1 to {limits.ITEMS}"
     by_the_year = [bool(plant.operating_usd_per_year) for plant in scenario.plants.values()]
     by_the_year += [demand.price_usd is not None for demand in scenario.demands.values()]
     if scenario.horizon_days > limits.YEARS * DAYS_PER_YEAR and any(by_the_year):
         yield ("horizon_days",), f"is over {limits.YEARS:,} years, the limit with sales or an operating cost"
-    size = (slots * (len(scenario.vehicles) + 2) + listed) * (items + len(scenario.sites))
-    if size > limits.MODEL_SIZE:
+    if (size := model_size(scenario)) > limits.MODEL_SIZE:
         advice = "shorten the horizon or thin the schedules"
         yield (
             ("horizon_days",),

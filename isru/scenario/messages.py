@@ -36,15 +36,14 @@ def _entry_in(annotation: Any) -> type[Entry] | None:
     return next(filter(None, map(_entry_in, get_args(annotation))), None)
 
 
-def _keys_beside(path: KeyPath) -> list[str]:
-    kind: type[Entry] = Scenario
+def _keys_beside(path: KeyPath, kind: type[Entry]) -> list[str]:
     for key in path[:1] + path[2:-1] if len(path) > 1 else ():  # the second word is the user's own name
         if field := kind.model_fields.get(str(key)):
             kind = _entry_in(field.annotation) or kind
     return list(kind.keys())
 
 
-def reworded(failure: ValidationError) -> Iterator[Finding]:
+def reworded(failure: ValidationError, root: type[Entry] = Scenario) -> Iterator[Finding]:
     errors = failure.errors()
     paths = [tuple(key for key in error["loc"] if key not in TAGS) for error in errors]
     found: list[tuple[KeyPath, str, str]] = []
@@ -53,7 +52,7 @@ def reworded(failure: ValidationError) -> Iterator[Finding]:
         if kind == "extra_forbidden" and str(path[-1]).endswith(REPEATED):
             path, cause = (*path[:-1], str(path[-1]).removesuffix(REPEATED)), "repeated key, in another letter case"
         elif kind == "extra_forbidden":
-            cause = f"unknown key; {suggest(path[-1], _keys_beside(path))}"
+            cause = f"unknown key; {suggest(path[-1], _keys_beside(path, root))}"
         elif kind == "literal_error":
             choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
             cause = f"{brief(error['input'])} is not allowed; {suggest(error['input'], choices)}"

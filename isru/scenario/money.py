@@ -28,6 +28,10 @@ def operating_bills(scenario: Scenario, site: Site) -> tuple[Array, Array]:
     return days[1:], np.diff(days) / DAYS_PER_YEAR
 
 
+def sells(scenario: Scenario) -> bool:
+    return any(demand.price_usd is not None for demand in scenario.demands.values())
+
+
 def on_offer_usd(scenario: Scenario) -> float:
     """What the campaign would earn if it made every sale, discounted."""
     if not (sales := [demand for demand in scenario.demands.values() if demand.price_usd]):

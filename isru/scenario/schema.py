@@ -281,10 +281,13 @@ def _check_format(value: Any) -> int:
     return FORMAT
 
 
+Format = Annotated[Literal[1], BeforeValidator(_check_format)]
+
+
 class Scenario(Entry):
     """A campaign: the network, what moves on it, what may be built, and what is needed. Frozen."""
 
-    format: Annotated[Literal[1], BeforeValidator(_check_format)] = _key("The version of the file format.")
+    format: Format = _key("The version of the file format.")
     name: f.Name | None = _key("A title for summaries and figures.", None)
     horizon_days: Amount = _key("The last day.")
     g0_m_s2: Positive = _key("Standard gravity, for the rocket equation.", 9.80665)

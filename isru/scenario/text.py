@@ -99,7 +99,7 @@ def parse(text: str, source: str) -> Document:
         raise InputError(f"{source}:{line}: not valid YAML: {cause}{advice}") from None
     roots = [root for root in roots if not isinstance(root.value, Blank)]
     if len(roots) > 1:
-        raise InputError(f"{source}:{roots[1].line}: a second document starts here; keep one scenario to a file")
+        raise InputError(f"{source}:{roots[1].line}: a second document starts here; keep one to a file")
     document.data = _unfold(roots[0], (), document.lines) if roots else None
     return document
 

@@ -6,7 +6,7 @@ unit may have any capacity within a range. That gives a bound, which is the clos
 
 import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -37,18 +37,23 @@ class Part:
 
 
 class Sizing:
-    """Searches the part with the least bound, and halves it if unlike units there beat the best plan."""
+    """Searches the part with the least bound, and halves it if unlike units there beat the best plan.
 
-    def __init__(self, framework: Framework, program: Program, waiting: Mask, race: Race) -> None:
-        self.framework, self.program, self.race, self.watch = framework, program, race, race.watch
-        flows = framework.flows
-        self.largest = {name: flows.columns.designs[name].largest_kg for name in flows.columns.sized}
+    The futures of a hedge share each design, so one range serves for them all.
+    """
+
+    def __init__(self, frameworks: Sequence[Framework], program: Program, waiting: Mask, race: Race) -> None:
+        self.program, self.race, self.watch = program, race, race.watch
+        self.sized = [(framework, name) for framework in frameworks for name in framework.flows.columns.sized]
+        self.largest: dict[str, float] = {}
+        for framework, name in self.sized:
+            self.largest[name] = min(framework.flows.columns.designs[name].largest_kg, self.largest.get(name, math.inf))
         self.parts = [Part(self.watch.bound, {name: (0.0, kg) for name, kg in self.largest.items()})]
         self.latest: Tree | None = None
         self.stuck = False
 
-        fleets = [framework.fleets[name] for name in self.largest]
-        amounts = {*flows.load.cells, *flows.drawn.cells}
+        fleets = [framework.fleets[name] for framework, name in self.sized]
+        amounts = {v for framework in frameworks for v in (*framework.flows.load.cells, *framework.flows.drawn.cells)}
         prices = {fleet.prices for fleet in fleets if fleet.prices is not None}
         in_fleets = {variable for fleet in fleets for row in fleet.constraints for variable in row.variables()}
         self.of_products = program.columns_of(in_fleets - amounts - prices)
@@ -81,7 +86,7 @@ class Sizing:
         return [Part(part.bound, part.ranges | {name: half}) for half in ((low, middle), (middle, high))]
 
     def _tree(self, ranges: Ranges) -> Tree:
-        within = [row for name, (low, high) in ranges.items() for row in fleet_within(self.framework, name, low, high)]
+        within = [row for framework, name in self.sized for row in fleet_within(framework, name, *ranges[name])]
         relaxed = self.program.with_rows(within).relaxing(self.waiting)
         tree = Tree(relaxed, self.watch.gap, self.watch.seed, rows=abs(relaxed.A) @ self.of_products == 0)
         self.race.count(SET_UP)

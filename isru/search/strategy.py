@@ -1,13 +1,15 @@
 """The order of our search methods. Only those that cover the whole program may prove a bound."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import cvxpy as cp
 import numpy as np
 
-from isru.milp.program import Mask, Program
+from isru.milp.program import Array, Mask, Program
 from isru.milp.watch import Watch
+from isru.model.flows import Flows
 from isru.model.framework import Framework
 from isru.search import stock
 from isru.search.periods import CAREFUL, HASTY, WIDTHS, Periods
@@ -16,43 +18,41 @@ from isru.search.sizing import Sizing
 from isru.search.tighten import Tightening
 from isru.search.tree import Tree
 
+Marks = dict[cp.Variable, Array]
 SHORT = 8  # periods; the paper's three-year campaign has 6
 HUGE_ROWS = 5000  # in so large a program the tree would not find even a first plan soon
 TRIAL = 10 * SECOND  # of the tree, before a campaign is planned by periods
 
 
 class Tuned:
-    """Rows to add to a framework, and a search for the program that has them."""
+    """Rows to add to some frameworks, and a search for the program that has them. A hedge has one for each future."""
 
-    def __init__(self, framework: Framework, threads: int) -> None:
-        self.framework, self.threads = framework, threads
-        self.tightening = Tightening(framework)
-        self.rows = self.tightening.rows
+    def __init__(self, frameworks: Sequence[Framework], threads: int) -> None:
+        self.frameworks, self.threads = frameworks, threads
+        tightenings = [Tightening(framework) for framework in frameworks]
+        self.rows = [row for tightening in tightenings for row in tightening.rows]
+        self.totals = [totals for tightening in tightenings for totals in tightening.totals]
+        self.days = {variable: days for tightening in tightenings for variable, days in tightening.days.items()}
 
     def search(self, program: Program, watch: Watch) -> None:
-        flows = self.framework.flows
-        waits = flows.load.by_variable([[leg.arc is None] for leg in flows.network.legs] or False)
-        waiting = program.vector(waits, 0.0) > 0
+        waiting = self._columns(program, _waits)
         way = stock.safe_rounding(program, waiting)
-        relaxed = replace(program.relaxing(way != 0), late=self._counted_cargo(program))
+        relaxed = replace(program.relaxing(way != 0), late=self._columns(program, _cargo))
         with Race(relaxed, watch, self.threads) as race:
             if not watch.over():
                 self._search(relaxed, waiting, race)
         watch.found = [(stock.rounded(x, way), cost) for x, cost in watch.found]
 
-    def _counted_cargo(self, program: Program) -> Mask:
-        """Which item rides on which flight moves the bound little while the flights are in fractions."""
-        flows = self.framework.flows
-        cargo = np.ones(flows.load.upper.shape[1])
-        cargo[[flows.columns.index[name] for name in flows.scenario.vehicles]] = 0
-        return program.vector(flows.load.by_variable(cargo) | flows.drawn.by_variable(cargo), 0.0) > 0
+    def _columns(self, program: Program, marked: Callable[[Flows], Marks]) -> Mask:
+        marks = {v: mark for framework in self.frameworks for v, mark in marked(framework.flows).items()}
+        return program.vector(marks, 0.0) > 0
 
     def _search(self, program: Program, waiting: Mask, race: Race) -> None:
         """Prove with the tree. If the campaign is not short, plan by periods between the tree's spells."""
-        decided = program.integer & ~waiting & ~program.columns_of(self.tightening.totals)
-        periods = Periods(program, program.vector(self.tightening.days, math.nan), decided, race)
-        sized = self.framework.flows.columns.sized
-        whole = Sizing(self.framework, program, waiting, race) if sized else Whole(program, race)
+        decided = program.integer & ~waiting & ~program.columns_of(self.totals)
+        periods = Periods(program, program.vector(self.days, math.nan), decided, race)
+        sized = any(framework.flows.columns.sized for framework in self.frameworks)
+        whole = Sizing(self.frameworks, program, waiting, race) if sized else Whole(program, race)
         if periods.count > SHORT:
             huge = program.A.shape[0] > HUGE_ROWS
             if not huge:
@@ -66,6 +66,17 @@ class Tuned:
                 if not huge:
                     whole.search(race.spell(race.work / 4))
         whole.search(lambda: False)
+
+
+def _waits(flows: Flows) -> Marks:
+    return flows.load.by_variable([[leg.arc is None] for leg in flows.network.legs] or False)
+
+
+def _cargo(flows: Flows) -> Marks:
+    """Which item rides on which flight moves the bound little while the flights are in fractions."""
+    cargo = np.ones(flows.load.upper.shape[1])
+    cargo[[flows.columns.index[name] for name in flows.scenario.vehicles]] = 0
+    return flows.load.by_variable(cargo) | flows.drawn.by_variable(cargo)
 
 
 class Whole:

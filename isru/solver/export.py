@@ -10,14 +10,15 @@ from isru.model.framework import Framework
 from isru.scenario import Scenario
 from isru.scenario.sizes import typical_mass_kg
 from isru.solver.options import Options
-from isru.solver.routes import compiled, routes
+from isru.solver.routes import routes
+from isru.solver.task import Task
 
 
 def write_mps(scenario: Scenario, path: Path, plain: bool) -> float:
     """Write the model with its objective in dollars. Returns how many kg one unit of mass in it is."""
-    framework = Framework(scenario)
-    route = next(routes(framework, Options(formulation="plain" if plain else "tuned")))
-    solver = highs.loaded(compiled(framework, framework.cost_usd, route.rows))
+    task = Task({Framework(scenario): 1.0})
+    route = next(routes(task, Options(formulation="plain" if plain else "tuned")))
+    solver = highs.loaded(task.compiled(route.rows))
     with writing(path), tempfile.TemporaryDirectory() as folder:
         solver.writeModel(f"{folder}/model.mps")
         write_whole(path, Path(folder, "model.mps").read_bytes())

@@ -16,15 +16,13 @@ from isru.errors import AuditError, Inconclusive, SolverError
 from isru.milp import highs, other_solvers
 from isru.milp.boxes import Method, loosened
 from isru.milp.prices import Prices, minimise
-from isru.milp.program import Program, compile_program
-from isru.milp.scaling import scaled
+from isru.milp.program import Program
 from isru.milp.watch import Watch
 from isru.model.framework import Framework
 from isru.plan import Objective, Plan, Status
-from isru.scenario.money import on_offer_usd
-from isru.scenario.sizes import typical_mass_kg
 from isru.solver.options import Options
 from isru.solver.tables import read_tables
+from isru.solver.task import Answer, Task
 from isru.solver.tidy import cheapen, tidy
 
 
@@ -35,12 +33,12 @@ class Route(NamedTuple):
     gives_bound: bool = True
 
 
-def routes(framework: Framework, options: Options) -> Iterator[Route]:
+def routes(task: Task, options: Options) -> Iterator[Route]:
     tuned = None
     if options.formulation == "tuned" and find_spec("isru.search"):
         from isru.search.strategy import Tuned
 
-        tuned = Tuned(framework, options.threads)
+        tuned = Tuned(task.frameworks, options.threads)
     rows = tuned.rows if tuned else []
     if options.solver != "HIGHS":
         method = partial(other_solvers.search, name=options.solver, threads=options.threads)
@@ -52,30 +50,16 @@ def routes(framework: Framework, options: Options) -> Iterator[Route]:
     yield Route("HiGHS with tight tolerances", [], partial(plain, **highs.CAREFUL))
 
 
-def compiled(framework: Framework, objective: cp.Expression, rows: list[cp.Constraint]) -> Program:
-    program = compile_program(objective, [*framework.constraints, *rows])
-    return scaled(program, typical_mass_kg(framework.flows.scenario))
-
-
-def optimise(
-    framework: Framework,
-    objective: cp.Expression,
-    added: list[cp.Constraint],
-    held: list[cp.Constraint],
-    options: Options,
-    watch: Watch,
-    tidied: bool = True,
-) -> Plan:
-    """Minimise over the framework's rows, those that a user ``added``, and those that keep decisions ``held``."""
+def optimise(task: Task, options: Options, watch: Watch, tidied: bool = True) -> Answer:
     failures: list[tuple[str, Exception]] = []
-    for route in routes(framework, options):
+    for route in routes(task, options):
         try:
-            plan = _take(route, framework, objective, added, held, watch.part(), tidied)
+            answer = _take(route, task, watch.part(), tidied)
         except (Inconclusive, AuditError) as failure:
             failures.append((route.name, failure))
             continue
         notes = [f"{name} failed, so {route.name} took over: {_one_line(error)}" for name, error in failures]
-        return replace(plan, warnings=(*notes, *plan.warnings))
+        return replace(answer, notes=(*notes, *answer.notes))
     tried = "".join(f"\n{name}: {_one_line(error)}" for name, error in failures)
     if all(isinstance(error, AuditError) for _, error in failures):
         raise failures[-1][1]
@@ -86,22 +70,14 @@ def _one_line(error: Exception) -> str:
     return " ".join(str(error).splitlines()[:2])
 
 
-def _take(
-    route: Route,
-    framework: Framework,
-    objective: cp.Expression,
-    added: list[cp.Constraint],
-    held: list[cp.Constraint],
-    watch: Watch,
-    tidied: bool,
-) -> Plan:
-    scenario, of_cost, compiling = framework.flows.scenario, objective is framework.cost_usd, time.monotonic()
-    program = compiled(framework, objective, [*added, *held, *route.rows])
+def _take(route: Route, task: Task, watch: Watch, tidied: bool) -> Answer:
+    of_cost, compiling = task.objective is None, time.monotonic()
+    program = task.compiled(route.rows)
     reserve = min(8 * (time.monotonic() - compiling), watch.left() / 2)  # for tidying and the audit
     watch.deadline -= reserve
     if of_cost:
-        on_offer = on_offer_usd(scenario)
-        watch.shift = min(on_offer, _ample_revenue(framework, program, watch)) if on_offer else 0.0
+        on_offer = task.on_offer_usd
+        watch.shift = min(on_offer, _ample_revenue(task, program, watch)) if on_offer else 0.0
         program = replace(program, offset=program.offset + watch.shift)
         watch.prove(watch.shift - on_offer)  # no price is negative
     priced = minimise(program, route.method, watch)
@@ -109,32 +85,38 @@ def _take(
         raise Inconclusive("it could not close the gap")
     interrupted = watch.console.interrupted and not watch.proved()
     if (x := watch.best) is None:
-        return Plan(scenario, "infeasible" if watch.bound == math.inf else "no_plan", interrupted=interrupted)
+        return Answer("infeasible" if watch.bound == math.inf else "no_plan", interrupted)
     if watch.bound > watch.cost + 1e-5 * abs(watch.cost) + 100 * watch.noise:
         raise Inconclusive("its bound is above a plan that it found")
     status: Status = "optimal" if watch.proved() else "time_limit"
 
     watch.deadline += reserve / 2
     if not of_cost:
-        priced, x = cheapen(framework, priced, x, watch)
-    for values in (tidy(framework, priced, x, watch), x) if tidied else (x,):  # the untidied plan is the way back
+        priced, x = cheapen(task.frameworks[0], priced, x, watch)
+    for values in (tidy(task.frameworks, priced, x, watch), x) if tidied else (x,):  # untidied is the way back
         program.store(values)
-        tables = read_tables(framework, has_rules=bool(added) or not of_cost)
-        cost = float(tables["costs"]["cost_usd"].sum())
-        plan = Plan(scenario, status, cost, None, tables, interrupted=interrupted)
-        if not audit.faults(plan):
+        plans = [_read(framework, task.has_rules or not of_cost, status, interrupted) for framework in task.frameworks]
+        if not (faults := [fault for plan in plans for fault in audit.faults(plan)] or task.joint_faults(plans)):
             break
     else:
-        audit.check(plan)  # raises, with the faults
+        raise AuditError("the plan failed its audit:\n" + "\n".join(faults))
 
+    cost = sum(p * (plan.total_cost_usd or 0.0) for p, plan in zip(task.probabilities.values(), plans, strict=True))
     value = cost if of_cost else program.objective(values)
     bound = min(watch.bound - watch.shift, value) if route.gives_bound and watch.bound > -math.inf else None
-    plan = replace(plan, lower_bound_usd=bound) if of_cost else replace(plan, objective=Objective(value, bound))
-    notes = [] if route.gives_bound else [f"{route.name} used its own gap and gave no bound"]
-    return replace(plan, warnings=(*notes, *_at_caps(plan)))
+    notes = () if route.gives_bound else (f"{route.name} used its own gap and gave no bound",)
+    answer = Answer(status, interrupted, plans, notes=notes)
+    return replace(answer, lower_bound_usd=bound) if of_cost else replace(answer, objective=Objective(value, bound))
 
 
-def _ample_revenue(framework: Framework, program: Program, watch: Watch) -> float:
+def _read(framework: Framework, has_rules: bool, status: Status, interrupted: bool) -> Plan:
+    tables = read_tables(framework, has_rules)
+    cost = float(tables["costs"]["cost_usd"].sum())
+    plan = Plan(framework.flows.scenario, status, cost, None, tables, interrupted=interrupted)
+    return replace(plan, warnings=tuple(_at_caps(plan)))
+
+
+def _ample_revenue(task: Task, program: Program, watch: Watch) -> float:
     """Twice what the relaxation earns, which is more than any plan can gain.
 
     The search adds the sales on offer to the cost, so that its gap is a share of something positive. Against a
@@ -144,7 +126,7 @@ def _ample_revenue(framework: Framework, program: Program, watch: Watch) -> floa
     if (x := highs.solve_linear(relaxed, watch.left() / 4)) is None:
         return math.inf
     program.store(x)
-    return 2 * float(np.sum(framework.sales.revenue.value))
+    return 2 * sum(p * float(np.sum(framework.sales.revenue.value)) for framework, p in task.probabilities.items())
 
 
 def _at_caps(plan: Plan) -> list[str]:

@@ -19,6 +19,7 @@ from isru.scenario import Scenario, money
 from isru.solver import commitments, diagnosis, mends, shortfall
 from isru.solver.options import Options
 from isru.solver.routes import optimise
+from isru.solver.task import Task
 
 DIAGNOSIS_SECONDS = 60.0
 MEND_SECONDS = 15.0  # of those, for trying changes that may give a plan
@@ -64,7 +65,7 @@ def solve(
     record = asdict(options)
     if follow:
         record |= {"follow": follow.scenario.fingerprint(), "until_day": float(job.until_day)}
-    return replace(plan, seconds=time.monotonic() - started, options=record, versions=dict(_versions()))
+    return replace(plan, seconds=time.monotonic() - started, options=record, versions=dict(versions()))
 
 
 class Job:
@@ -81,12 +82,12 @@ class Job:
         try:
             plan = self._search(framework, objective, added, self.options.gap)
         except Unbounded:
-            if (plan := self._any_plan(framework, added)).found:
+            if (plan := self.any_plan(framework, added)).found:
                 raise InputError("minimise: the expression has no least value; add a rule that limits it") from None
         if plan.status == "infeasible":
             if self.options.time_limit is None:
                 self.deadline = time.monotonic() + DIAGNOSIS_SECONDS
-            plan = self._explained(plan, framework, added)
+            plan = self.explained(plan, framework, added)
         if plan.status == "no_plan":
             plan = replace(plan, warnings=(*plan.warnings, diagnosis.what_to_try(plan.scenario, plan.interrupted)))
         if not plan.found:  # values from an earlier solve, or from the diagnosis, would pass for a plan's
@@ -104,15 +105,17 @@ class Job:
     ) -> Plan:
         held = commitments.follow(framework, self.follow, self.until_day) if self.follow else []
         in_its_unit = partial(money.shown, unit=framework.flows.scenario.cost_unit)
-        self.console.shown = in_its_unit if objective is framework.cost_usd else "{:,.0f}".format
+        of_cost = objective is framework.cost_usd
+        self.console.shown = in_its_unit if of_cost else "{:,.0f}".format
         watch = Watch(gap, self.deadline, self.options.seed, self.console)
-        return optimise(framework, objective, added, held, self.options, watch, tidied)
+        task = Task({framework: 1.0}, [*added, *held], None if of_cost else objective, has_rules=bool(added))
+        return optimise(task, self.options, watch, tidied).only_plan(framework.flows.scenario)
 
-    def _any_plan(self, framework: Framework, added: list[cp.Constraint]) -> Plan:
+    def any_plan(self, framework: Framework, added: list[cp.Constraint]) -> Plan:
         return self._search(framework, framework.cost_usd, added, gap=1.0, tidied=False)
 
-    def _explained(self, plan: Plan, framework: Framework, added: list[cp.Constraint]) -> Plan:
-        if added and (without := self._any_plan(framework, [])).status != "infeasible":
+    def explained(self, plan: Plan, framework: Framework, added: list[cp.Constraint]) -> Plan:
+        if added and (without := self.any_plan(framework, [])).status != "infeasible":
             if without.found:
                 return replace(plan, causes=(diagnosis.blame_rules(self._rules_to_blame(framework, added)),))
             return replace(plan, warnings=("time ran out before it was known whether the added rules are the cause",))
@@ -139,7 +142,7 @@ class Job:
         def any_plan(eased: Scenario) -> Plan:
             if (watch := Watch(1.0, deadline, console=self.console)).stopped():
                 return Plan(eased, "no_plan")
-            return optimise(framework := Framework(eased), framework.cost_usd, [], [], options, watch, tidied=False)
+            return optimise(Task({Framework(eased): 1.0}), options, watch, tidied=False).only_plan(eased)
 
         return mends.find(scenario, any_plan, routes_first)
 
@@ -148,11 +151,11 @@ class Job:
         numbers = list(range(1, len(added) + 1))
         for number in numbers.copy() if 1 < len(added) <= MOST_RULES_TRIED else ():
             others = [other for other in numbers if other != number]
-            if others and self._any_plan(framework, [added[other - 1] for other in others]).status == "infeasible":
+            if others and self.any_plan(framework, [added[other - 1] for other in others]).status == "infeasible":
                 numbers = others
         return numbers
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in ("isru", "cvxpy", "highspy")}

@@ -1,7 +1,9 @@
 """Breaks ties between plans that are equally good. Each step falls back on the plan that it was given."""
 
 import math
+from collections.abc import Sequence
 
+import cvxpy as cp
 import numpy as np
 
 from isru.milp import highs
@@ -23,28 +25,37 @@ def cheapen(framework: Framework, program: Program, x: Array, watch: Watch) -> t
     return priced, _improved(priced, x, watch, gap=max(watch.gap, 1e-6))
 
 
-def tidy(framework: Framework, program: Program, x: Array, watch: Watch) -> Array:
+def tidy(frameworks: Sequence[Framework], program: Program, x: Array, watch: Watch) -> Array:
     """Among plans of the same cost, prefer one that draws late, moves little and builds nothing idle.
 
     Ties are common: with no discounting, a spacecraft costs the same whether it is launched
     when needed or parked in orbit for a year.
     """
-    flows, scenario = framework.flows, framework.flows.scenario
-    earliness = 100 * (1.1 - flows.draw_days / (scenario.horizon_days + 1))
+    program.store(x)
+    effort = {v: weights for framework in frameworks for v, weights in _effort(framework).items()}
+    staying = {v: marks for framework in frameworks for v, marks in _staying(framework).items()}
+    as_good = _as_good_as(x, program, program.vector(effort, 0.0))
+    return _improved(as_good.fixing(program.vector(staying, 0.0) > 0, x), x, watch, gap=1e-6)
+
+
+def _effort(framework: Framework) -> dict[cp.Variable, Array]:
+    flows = framework.flows
+    earliness = 100 * (1.1 - flows.draw_days / (flows.scenario.horizon_days + 1))
     intervals = [plant.intervals for plant in framework.plants.values() if plant.intervals is not None]
     weights = flows.load.by_variable(1.0) | flows.drawn.by_variable(earliness[:, None])
     weights |= framework.production.output.by_variable(1.0) | {g: np.ones(g.size) for g in intervals}
-    weights |= framework.launchers.bought.by_variable(1.0)
-    effort = program.vector(weights, 0.0)
+    return weights | framework.launchers.bought.by_variable(1.0)
 
-    # To keep this quick, flights with a burn stay as they are, and so does each plant that has a mass.
-    burns = np.array([bool(leg.arc and scenario.arcs[leg.arc].delta_v_km_s) for leg in flows.network.legs])
-    program.store(x)
+
+def _staying(framework: Framework) -> dict[cp.Variable, Array]:
+    """To keep tidying quick, flights with a burn stay as they are, and so does each plant that has a mass."""
+    flows, arcs = framework.flows, framework.flows.scenario.arcs
+    burns = np.array([bool(leg.arc and arcs[leg.arc].delta_v_km_s) for leg in flows.network.legs])
     staying = flows.load.by_variable(burns[:, None])
     for structure in (*framework.plants.values(), *framework.designs.values()):
         if structure.intervals is not None and structure.size.value > 0:
             staying |= dict.fromkeys(structure.size.variables(), np.ones(1))
-    return _improved(_as_good_as(x, program, effort).fixing(program.vector(staying, 0.0) > 0, x), x, watch, gap=1e-6)
+    return staying
 
 
 def _as_good_as(x: Array, program: Program, new_cost: Array) -> Program:
