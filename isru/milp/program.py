@@ -96,6 +96,16 @@ class Program:
             row_upper=np.append(self.row_upper, at_most - self.offset),
         )
 
+    def block(self, columns: Mask, rows: Mask) -> "Program":
+        """The program of these columns and rows alone."""
+        by_column = {
+            name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "integer", "late", "unit")
+        }
+        A = sparse.csc_array(self.A[:, columns].tocsr()[rows])
+        return replace(
+            self, A=A, row_lower=self.row_lower[rows], row_upper=self.row_upper[rows], columns={}, **by_column
+        )
+
     def reduced(self, rows: Mask | bool = True) -> tuple["Program", Mask, Array]:
         """The same optimum over the chosen rows, without fixed or useless columns and idle rows.
 
@@ -117,19 +127,8 @@ class Program:
         used = self.A @ rest
         # Rounding in values that were fixed must not make a row that no longer has a variable infeasible.
         live &= (abs(self.A) @ kept > 0) | self.broken(rest)
-        smaller = Program(
-            cost=self.cost[kept],
-            offset=self.objective(rest),
-            A=sparse.csc_array(self.A[:, kept].tocsr()[live]),
-            row_lower=(self.row_lower - used)[live],
-            row_upper=(self.row_upper - used)[live],
-            lower=lower[kept],
-            upper=upper[kept],
-            integer=self.integer[kept],
-            late=self.late[kept],
-            unit=self.unit[kept],
-            columns={},
-        )
+        sides = {"row_lower": self.row_lower - used, "row_upper": self.row_upper - used}
+        smaller = replace(self, offset=self.objective(rest), upper=upper, **sides).block(kept, live)
         return smaller, kept, rest
 
 

@@ -13,8 +13,16 @@ from isru.model.scale import Structure
 from isru.network import Leg
 from isru.scenario.curves import Array
 
-# A vector of one future's model, and the names of those entries that are decided early.
-Named = tuple[cp.Expression, dict[int, Hashable]]
+
+class Decision(NamedTuple):
+    """A name that is the same in every future."""
+
+    what: Hashable
+    is_count: bool = False
+
+
+# A vector of one future's model, and those of its entries that are decided early.
+Named = tuple[cp.Expression, dict[int, Decision]]
 
 
 class Start(NamedTuple):
@@ -36,13 +44,15 @@ class Ties:
         self.regrouped = _regrouped_arcs(futures)
         named = {future: list(self._decided_early(future)) for future in futures}
         names = (n for parts in named.values() for _, at in parts for n in at.values())
-        self.place = {name: k for k, name in enumerate(dict.fromkeys(names))}
+        in_order = dict.fromkeys(names) or [Decision("nothing")]  # never empty
+        self.place = {decision: k for k, decision in enumerate(in_order)}
         self.early = {future: self._in_place(named[future]) for future in futures}
 
     def rows(self) -> list[cp.Constraint]:
-        """Each future starts as the first does, and all share each design."""
-        first, *others = self.early.values()
-        rows = [early == first for early in others]
+        """All futures make the same start, and share each design."""
+        is_count = np.array([[decision.is_count for decision in self.place]])
+        start = Amounts("start", np.full(is_count.shape, np.inf), is_count[0])
+        rows = [early == start.flat for early in self.early.values()]
         for name in dict.fromkeys(n for future in self.futures for n in future.designs):
             offered = [f.flows.columns.designs.get(name) for f in self.futures]
             most = min(design.largest_kg if design else 0.0 for design in offered)
@@ -69,12 +79,14 @@ class Ties:
 
     def _decided_early(self, future: Framework) -> Iterator[Named]:
         flows, network = future.flows, future.flows.network
-        known = network.calendar(self.known_on_day)
+        known, counted = network.calendar(self.known_on_day), flows.columns.counted
 
         def early(amounts: Amounts, rows: Sequence[tuple[Hashable, float]]) -> Named:
             """Each item of each row that is dated before the day."""
             return amounts.flat, {
-                row * flows.columns.size + k: (what, self.day(day), item)
+                row * flows.columns.size + k: Decision(
+                    (what, self.day(day), item), counted[k]
+                )
                 for row, (what, day) in enumerate(rows)
                 for item, k in flows.columns.index.items()
                 if day < known and amounts.upper[row, k]
@@ -87,13 +99,16 @@ class Ties:
         yield early(future.sales.sold, sales)
         yield early(flows.load, legs)
 
-        slots = enumerate(future.launchers.slots)
-        launches = {k: ("launch", a, self.day(d)) for k, (a, d) in slots if d < known}
-        yield future.launchers.bought.flat, dict(launches)
+        launches = {
+            k: Decision(("launch", arc, self.day(day)), is_count=True)
+            for k, (arc, day) in enumerate(future.launchers.slots)
+            if day < known
+        }
+        yield future.launchers.bought.flat, launches
 
         # By whole waits, since each future's outages may cut a wait into other runs.
-        outputs: dict[int, Hashable] = {
-            k: ("output", run.site, self.day(wait.start.day))
+        outputs = {
+            k: Decision(("output", run.site, self.day(wait.start.day)))
             for k, run in enumerate(network.runs)
             if (wait := network.legs[run.leg]).end.day <= known
         }
@@ -103,7 +118,10 @@ class Ties:
             if site.existing_kg is None and network.calendar(site.day) < known:
                 plant = future.plants[name]
                 built = cp.hstack([plant.made, plant.size])
-                yield built, {0: ("built", name), 1: ("mass", name)}
+                yield (
+                    built,
+                    {0: Decision(("built", name), True), 1: Decision(("mass", name))},
+                )
 
     def _name_of(self, leg: Leg) -> Hashable:
         if leg.arc is None:
@@ -112,8 +130,8 @@ class Ties:
         return "load", leg.arc, leg.start.node, stack
 
     def _in_place(self, parts: list[Named]) -> cp.Expression:
-        """Entries of one name are added up. A spare place keeps it from being empty."""
-        length = len(self.place) + 1
+        """Entries of one name are added up."""
+        length = len(self.place)
         early = cp.Constant(np.zeros(length))
         for vector, names in parts:
             if names:
