@@ -34,6 +34,8 @@ UNCERTAIN = {
 OXYGEN_BOIL_OFF = 0.00016
 DRAWS = 64
 MONTE_CARLO_GAP = 0.002
+# name: its probability, which we assume, and the day on which it is known whether it comes true
+RISKS = {"half productivity": (0.3, 4), "lunar electrolysers fail": (0.2, 365), "EML1 plant fails": (0.2, 365)}
 LAUNCH_PRICES = (100, 1000, 5000, 10_000)
 PRODUCTIVITIES = (0.1, 0.25, 0.5, 1.0, 1.5, 2.0)
 CAPACITIES_KG = (45_000, 55_000, *range(65_000, 100_001, 2500))
@@ -153,6 +155,27 @@ def stress() -> Iterator[Run]:
             dated = {name: outage | {"from_day": float(day)} for name, outage in outages.items()}
             labels = {"reading": reading, "architecture": architecture, "failure": failure, "day": day}
             yield Run(labels, scenario, {"day": float(day), "outages": dated})
+
+
+def futures(risk: str, architecture: str, reading: str) -> dict[str, Any]:
+    """The data of a futures file: either all goes as the paper has it, or this risk comes true."""
+    probability, day = RISKS[risk]
+    if risk == "half productivity":
+        poor = case(architecture, setup=True, productivity=0.5, reading=reading).to_dict()["plants"]
+        changes = {f"plants.{name}": plant for name, plant in poor.items()}
+    else:
+        sites = ["eml1_dwe"] if risk == "EML1 plant fails" else ["moon_dwe", "initial_dwe"]
+        changes = {f"outages.{site}": {"site": site, "from_day": day} for site in sites}
+    listed = {"good": {"probability": 1 - probability}, "bad": {"probability": probability, "set": changes}}
+    return {"format": 1, "known_on_day": day, "futures": listed}
+
+
+def hedging() -> Iterator[Run]:
+    for risk, reading, architecture in product(RISKS, READINGS, ARCHITECTURES):
+        if (risk, architecture) != ("EML1 plant fails", "concentrated"):  # it has none
+            labels = {"reading": reading, "risk": risk, "architecture": architecture}
+            settings = {"futures": futures(risk, architecture, reading), "time_limit": 270}
+            yield Run(labels, case(architecture, setup=True, reading=reading), settings)
 
 
 def _worlds() -> list[dict[str, float]]:
@@ -282,7 +305,7 @@ def sized() -> Iterator[Run]:
 
 IN_ORDER = (
     *(table5, pinned, delta_v, cliff, tank_ratio, water_tank, output_in_tanks, sensitivities),
-    *(stress, decision_map, map_causes, sized, long_run),
+    *(stress, hedging, decision_map, map_causes, sized, long_run),
     *(discounting, no_free_plant, replacement, readings, plant_mass, monte_carlo),
 )
 STUDIES: dict[str, Callable[[], Iterator[Run]]] = {study.__name__: study for study in IN_ORDER}

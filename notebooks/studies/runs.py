@@ -48,6 +48,8 @@ def store(study: str, table: pd.DataFrame) -> None:
 
 
 def solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
+    if "futures" in settings:
+        return _hedged(isru.hedge(scenario, values=True, **settings))
     if "extreme" in settings:
         plan = _extreme_mass(scenario, **settings)
     elif "plant_kg" in settings:
@@ -59,6 +61,19 @@ def solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
     else:
         plan = isru.solve(scenario, **settings)
     return {"status": plan.status} | (_measures(plan) if plan.found else {})
+
+
+def _hedged(hedged: isru.Hedge) -> dict[str, Any]:
+    if hedged.value_of_hedging is None:  # there is no plan
+        return {"status": hedged.status}
+    amounts = {"total_cost_usd": hedged.total_cost_usd, "lower_bound_usd": hedged.lower_bound_usd}
+    amounts |= {f"{site}_kg": hedged.plant_mass_kg.get(site, 0.0) for site in SITES}
+    amounts |= {f"{name}_usd": plan.total_cost_usd for name, plan in hedged.plans.items()}
+    for name, value in (("hedging", hedged.value_of_hedging), ("knowing", hedged.value_of_knowing)):
+        amounts |= {f"{name}_{part}": getattr(value, part) for part in ("usd", "least_usd", "most_usd")}
+    row = {name: None if amount is None else round(float(amount), 3) for name, amount in amounts.items()}
+    gap = None if hedged.gap is None else round(hedged.gap, 8)
+    return {"status": hedged.status, **row, "gap": gap, "why_not": hedged.value_of_hedging.why_not}
 
 
 def _extreme_mass(scenario: isru.Scenario, extreme: str, budget_usd: float, gap: float) -> isru.Plan:
