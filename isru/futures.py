@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import getitem
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
@@ -107,7 +109,9 @@ class Reader:
             if scenario and not findings:
                 self.scenarios[name] = scenario
                 self.doubts += [changes.traced(doubt) for doubt in _doubts(scenario) if doubt not in doubted]
-                yield from ((changes.at, cause) for cause in fixed.differences(_Outline(scenario, known_on_day)))
+                outline = _Outline(scenario, known_on_day)
+                self.doubts += [(changes.at, cause) for cause in fixed.idle_plants(outline)]
+                yield from ((changes.at, cause) for cause in fixed.differences(outline))
         if (size := sum(map(checks.model_size, self.scenarios.values()))) > limits.MODEL_SIZE:
             yield ("futures",), f"together they could need {size:.3g} variables; the limit is {limits.MODEL_SIZE:,}"
 
@@ -120,7 +124,7 @@ class _Changes:
     """One future's ``set``, which stands ``at`` a key path of the futures file, applied to the scenario's data."""
 
     def __init__(self, base: Scenario, at: KeyPath, changes: Mapping[str, Any]) -> None:
-        self.at, self.data = at, base.to_dict()
+        self.at, self.base, self.data = at, base, base.to_dict()
         self.paths: dict[str, KeyPath] = {}
         self.refused: list[Finding] = []
         for key, value in changes.items():
@@ -134,8 +138,15 @@ class _Changes:
         path, cause = finding
         for key, changed in reversed(self.paths.items()):
             if files.is_within(path, changed):
+                if cause == "is required" and self._replaces(changed):
+                    cause += f"; this replaces all of {key}, so give a dotted path to change one value"
                 return (*self.at, key, *path[len(changed) :]), cause
         return self.at, f"with these changes, {files.dotted(path)}: {cause}"
+
+    def _replaces(self, path: KeyPath) -> bool:
+        with suppress(LookupError, TypeError):
+            return bool(reduce(getitem, path, self.base.to_dict()))
+        return False
 
 
 class _Outline:
@@ -145,6 +156,8 @@ class _Outline:
         network = expand(scenario)
         self.day = network.calendar
         self.events = [event for event in network.events if event.day < self.day(known_on_day)]
+        self.on_the_day = {event.node for event in network.events if event.day == self.day(known_on_day)}
+        self.with_plants = {site.node for site in scenario.sites.values() if site.day < known_on_day}
         self.parts = [f"the node '{name}'" for name in scenario.nodes]
         self.parts += [f"the vehicle '{name}'" for name in scenario.vehicles]
         self.parts += [f"the {'counted ' * scenario.is_counted(c)}commodity '{c}'" for c in scenario.commodities]
@@ -158,3 +171,11 @@ class _Outline:
                 (node, day), more = odd[0], f" (and {len(odd) - 1} more)" * (len(odd) > 1)
                 advice = "keep the scenario's days until then, and use an outage or another amount"
                 yield f"{verb} an event at {node} on day {day:g}{more}, before known_on_day; {advice}"
+
+    def idle_plants(self, future: "_Outline") -> Iterator[str]:
+        """A wait that ends on the day in only some futures has an early output that the others lack."""
+        for node in sorted((self.on_the_day ^ future.on_the_day) & self.with_plants):
+            yield (
+                f"adds or removes an event at {node} on known_on_day itself; unless every future has that event, "
+                "the plants there make nothing in the wait that ends on it; use a slightly later day"
+            )

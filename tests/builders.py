@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import isru
+from isru.examples import path_of
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -76,6 +77,20 @@ def well(changes=None):
     return isru.load(data, changes)
 
 
+def either(known_on_day, changes, probability=0.5):
+    """Futures in which the scenario stays as it is ("same"), or has these changes ("other")."""
+    listed = {"same": {"probability": 1 - probability}, "other": {"probability": probability, "set": changes}}
+    return {"format": 1, "known_on_day": known_on_day, "futures": listed}
+
+
+def expected_cost(scenario, futures, **options):
+    hedged = isru.hedge(scenario, futures, gap=1e-9, **options)
+    assert hedged.status in ("optimal", "infeasible")
+    assert not any("failed" in warning for warning in hedged.warnings)
+    return hedged.total_cost_usd
+
+
+WELL, WELL_FUTURES = path_of("well"), path_of("well", futures=True)
 DESIGN = {"dry_mass_kg": [[0, 500], [10_000, 2500]], "cost_usd": [[0, 100], [2500, 2600]]}
 SIZED = {"vehicles.tug.dry_mass_kg": None, "vehicles.tug.propellant_capacity_kg": None, "vehicles.tug.design": DESIGN}
 # A 200 kg probe that must reach B and may not fly there. The fee and the spares are for its own flights.

@@ -9,10 +9,12 @@ SEARCHES = {
     "periods": PERIODS,
     "huge": PERIODS | {"strategy.HUGE_ROWS": 0},
 }
+# For futures, which are also searched apart. That search has the first turn: a very long one, or a very short one.
+TIED = {"apart": OURS_FIRST | {"strategy.LONGER": 1000}, "apart, briefly": OURS_FIRST | {"strategy.SHORTEST_TURN": 1}}
 
 
 def use(monkeypatch, search):
     """Choose a search by its name, or take each in turn by a seed."""
     name = search if isinstance(search, str) else list(SEARCHES)[search % len(SEARCHES)]
-    for setting, value in SEARCHES[name].items():
+    for setting, value in (SEARCHES | TIED)[name].items():
         monkeypatch.setattr(f"isru.search.{setting}", value)

@@ -19,13 +19,6 @@ def test_a_limit_that_allows_nothing(formulation):
     assert (plan.status, plan.total_cost_usd) == ("no_plan", None)
 
 
-@pytest.fixture
-def ctrl_c():
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
-    yield
-    signal.signal(signal.SIGINT, previous)
-
-
 @pytest.mark.parametrize(("years", "formulation"), [(3, "tuned"), (3, "plain"), (7, "tuned")])
 def test_ctrl_c_returns_the_best_plan_so_far(ctrl_c, monkeypatch, years, formulation):
     offer, handler, sent = Watch.offer, signal.getsignal(signal.SIGINT), []

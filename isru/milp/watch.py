@@ -31,6 +31,7 @@ class Console:
     interrupted: bool = False
     line: Any = None
     shown: Callable[[float], str] = "${:,.0f}".format  # how the objective is written
+    title: str = ""  # of the search under way, where one call makes several
 
     @contextmanager
     def running(self, progress: bool | None) -> Iterator[None]:
@@ -112,7 +113,7 @@ class Watch:
             if self.cost < math.inf:
                 gap = max(self.cost - self.bound, 0) / abs(self.cost) if self.cost else 0.0
                 text = f"best {self.console.shown(self.cost * self.unit - self.shift)}, gap {gap:.2%}"
-            line.set_description_str(text, refresh=False)
+            line.set_description_str(self.console.title + text, refresh=False)
             line.update(0)
         return self.stopped() or self.closed()
 

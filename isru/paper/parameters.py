@@ -1,4 +1,4 @@
-"""Checks the parameters of ``notebooks/case.ipynb``, since papermill only warns about a misspelt one."""
+"""Checks the parameters of ``case.ipynb`` and ``hedge.ipynb``, since papermill only warns about a misspelt one."""
 
 import inspect
 import sys
@@ -9,11 +9,13 @@ from types import ModuleType
 from typing import Any
 
 from isru.errors import InputError, InputWarning, suggest
+from isru.examples import path_of
 from isru.paper.campaign import case
 from isru.scenario import Scenario, load
 
 # What IPython and the notebook itself define.
 NOT_PARAMETERS = {"In", "Out", "exit", "quit", "open", "get_ipython", "requested", "campaign", "folder", "plan"}
+NOT_PARAMETERS |= {"futures_file", "hedged"}
 
 
 def path(name: str, value: Any) -> str | None:
@@ -30,15 +32,7 @@ def requested(namespace: Mapping[str, Any]) -> Scenario:
     """The scenario that a notebook's variables ask for."""
     defaults = {name: argument.default for name, argument in inspect.signature(case).parameters.items()}
     defaults["architecture"] = "distributed"
-    known = [*defaults, "scenario", "out"]
-    problems = [
-        f"unknown parameter '{name}'; {suggest(name, known)}"
-        for name, value in namespace.items()
-        if name not in {*known, *NOT_PARAMETERS}
-        and not name.startswith("_")
-        and not isinstance(value, ModuleType)
-        and not callable(value)
-    ]
+    problems = _misspelt(namespace, [*defaults, "scenario", "out"])
     # A copy of the notebook from an earlier release lacks the parameters added since.
     arguments = {name: namespace.get(name, default) for name, default in defaults.items()}
     if file := path("scenario", namespace["scenario"]):
@@ -51,3 +45,25 @@ def requested(namespace: Mapping[str, Any]) -> Scenario:
     if problems:
         raise InputError(*problems)
     return scenario
+
+
+def requested_hedge(namespace: Mapping[str, Any]) -> tuple[Scenario, str]:
+    """The scenario and the futures file that a notebook's variables ask for; by default, the Mars example's."""
+    problems = _misspelt(namespace, ["scenario", "futures", "values", "gap", "time_limit", "out"])
+    file, futures = path("scenario", namespace["scenario"]), path("futures", namespace["futures"])
+    if bool(file) != bool(futures):
+        problems.append("scenario and futures: give both files, or neither for the Mars example")
+    if problems:
+        raise InputError(*problems)
+    return load(file or path_of("mars")), futures or str(path_of("mars", futures=True))
+
+
+def _misspelt(namespace: Mapping[str, Any], known: list[str]) -> list[str]:
+    return [
+        f"unknown parameter '{name}'; {suggest(name, known)}"
+        for name, value in namespace.items()
+        if name not in {*known, *NOT_PARAMETERS}
+        and not name.startswith("_")
+        and not isinstance(value, ModuleType)
+        and not callable(value)
+    ]

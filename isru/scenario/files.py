@@ -67,6 +67,8 @@ class Places:
 
 def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
     data = mapping_in(document, "`isru example starter` prints one to start from")
+    if "known_on_day" in data and "horizon_days" not in data:
+        raise InputError(f"{document.source or 'scenario'}: is a futures file; use it as in `isru hedge FILE FUTURES`")
     places = Places(document)
     changed: list[KeyPath] = []
     faults = places.repeated_keys()

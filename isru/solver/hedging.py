@@ -8,6 +8,8 @@ from dataclasses import asdict, replace
 from os import PathLike
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from isru.audit.agreement import disagreements
 from isru.errors import AuditError, InputError, SolverError
 from isru.futures import Futures, load_futures
@@ -51,6 +53,10 @@ def hedge(
         raise InputError(f"hedge needs a Scenario, not {type(scenario).__name__}; read a file with isru.load")
     if not isinstance(futures, Futures | Mapping | str | PathLike):
         raise InputError(f"futures: must be a file, or a mapping with its keys; got {type(futures).__name__}")
+    try:
+        values = TypeAdapter(bool).validate_python(values)  # papermill passes false as text
+    except ValidationError:
+        raise InputError(f"values: must be true or false; got {values!r}") from None
     futures = futures if isinstance(futures, Futures) else load_futures(futures, scenario)
 
     job = Job(options, started + (options.time_limit or math.inf), None, 0.0)
@@ -81,9 +87,8 @@ class Hedging:
 
     def best(self, share: float) -> Hedge:
         deadline = self._after(share)
-        answer = self._together(
-            self.ties, list(self.frameworks), self.job.options.gap, self._after(share * JOINT_SHARE)
-        )
+        joint_deadline = self._after(share * JOINT_SHARE)
+        answer = self._together(self.ties, list(self.frameworks), self.job.options.gap, joint_deadline)
         hedged = Hedge(self.scenario, self.futures, answer.status, warnings=answer.notes)
         if answer.status == "no_plan":
             return replace(hedged, warnings=(*answer.notes, diagnosis.what_to_try(self.scenario, answer.interrupted)))
@@ -168,17 +173,19 @@ class Hedging:
 
         probabilities = {self.frameworks[name]: self.futures.probabilities[name] for name in names}
         task = Task(probabilities, ties.rows(), has_rules=True, joint_faults=joint_faults)
-        return self._search(task, "expected", gap, deadline)
+        return self._search(task, "expected cost", gap, deadline)
 
     def _alone(self, name: str, start: Start | None, deadline: float, gap: float | None = None) -> Plan:
         framework = self.frameworks[name]
         task = Task({framework: 1.0}, self.ties.holding(framework, start) if start else [], has_rules=True)
-        answer = self._search(task, f"for '{name}'", gap or self.job.options.gap, deadline)
+        title = f"'{name}', from a fixed start" if start else f"'{name}', if foreseen"
+        answer = self._search(task, title, gap or self.job.options.gap, deadline)
         return answer.only_plan(framework.flows.scenario)
 
     def _search(self, task: Task, title: str, gap: float, deadline: float) -> Answer:
         watch = Watch(gap, deadline, self.job.options.seed, self.job.console)
-        watch.console.shown = lambda cost: f"{money.shown(cost, self.scenario.cost_unit)} {title}"
+        watch.console.shown = lambda cost: money.shown(cost, self.scenario.cost_unit)
+        watch.console.title = f"{title}: "
         if watch.stopped():
             return Answer("no_plan", watch.console.interrupted)
         return optimise(task, self.job.options, watch, tidied=gap < 1)

@@ -1,7 +1,8 @@
 """The result of a hedge: a plan for each future, the start that they share, and what that is worth."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -9,11 +10,10 @@ import pandas as pd
 from isru import cash
 from isru.errors import NoPlanError
 from isru.futures import Futures
-from isru.plan import Plan, Shortfall, Status, cost_gap, shortfall_lines, verdict
+from isru.hedged import text
+from isru.plan import Plan, Shortfall, Status, cost_gap
 from isru.scenario import Scenario, money
 from isru.scenario.calendar import Calendar
-
-MOST_LISTED = 12  # in print
 
 
 @dataclass(frozen=True)
@@ -104,13 +104,12 @@ class Hedge:
         rows += [(r.day, "build", r.site, r.plant, r.mass_kg) for r in built.itertuples()]
         rows += [(r.day, "sell", r.demand, r.item, r.amount) for r in plan.sales.itertuples()]
         calendar = Calendar(plan.scenario)
-        early = [
-            row for row in rows if calendar(row[0]) < calendar(self.known_on_day) and (row[4] or row[1] == "build")
-        ]
+        early = [row for row in sorted(rows, key=itemgetter(0)) if calendar(row[0]) < calendar(self.known_on_day)]
         drawn = [r for each in self.plans.values() for r in each.vehicles.itertuples() if r.designed and r.drawn]
         designs = {r.item: (0.0, "design", r.item, r.item, r.capacity_kg) for r in drawn}
-        table = pd.DataFrame([*designs.values(), *sorted(early, key=lambda row: row[0])], columns=columns)
-        return table.astype({"day": float, "amount": float})
+        table = pd.DataFrame([*designs.values(), *early], columns=columns).astype({"day": float, "amount": float})
+        table = table.query("amount != 0 or action == 'build'")
+        return table.groupby(columns[:-1], sort=False, as_index=False).sum()  # over the stacks of an arc
 
     @property
     def plant_mass_kg(self) -> dict[str, float]:
@@ -125,10 +124,8 @@ class Hedge:
     def value_of_hedging(self) -> Value | None:
         """What the hedge saves over starting on the plan for the likeliest future. None unless asked for."""
         if failing := [f"'{name}'" for name, outcome in self.committed.items() if outcome.status == "infeasible"]:
-            unmet = _listed(failing)
-            return Value(
-                why_not=f"after the start of the plan for '{self.likeliest}', no plan meets the demands of {unmet}"
-            )
+            start = f"the start of the plan for '{self.likeliest}'"
+            return Value(why_not=f"after {start}, no plan meets the demands of {text.listed(failing, ', ')}")
         return _difference(self._mean(self.committed), self._mean(None)) if self.committed else None
 
     @property
@@ -146,9 +143,7 @@ class Hedge:
     def summary(self) -> dict[str, Any]:
         """What ``isru hedge --json`` prints."""
         each = {name: plan.summary() for name, plan in self.plans.items()}
-        summary: dict[str, Any] = {
-            key: getattr(self, key) for key in ("status", "total_cost_usd", "lower_bound_usd", "gap")
-        }
+        summary = {key: getattr(self, key) for key in ("status", "total_cost_usd", "lower_bound_usd", "gap")}
         summary["revenue_usd"] = self.expected({name: plan.revenue_usd for name, plan in self.plans.items()})
         if any(money.sells(scenario) for scenario in self.futures.scenarios.values()):
             summary["net_present_value_usd"] = None if self.total_cost_usd is None else 0.0 - self.total_cost_usd
@@ -157,10 +152,8 @@ class Hedge:
         for key in ("vehicle_designs", "tank_designs"):  # a future that draws none of a type gives it no size
             sizes = [(item, size) for one in each.values() for item, size in one[key].items()]
             summary[key] = dict(sorted(sizes, key=lambda pair: max(pair[1].values())))
-        summary |= {
-            "known_on_day": self.known_on_day,
-            "futures": {name: self._future(name) for name in self.probabilities},
-        }
+        summary["known_on_day"] = self.known_on_day
+        summary["futures"] = {name: self._future(name) for name in self.probabilities}
         for key in ("value_of_hedging", "value_of_knowing"):
             summary |= {key: asdict(value)} if (value := getattr(self, key)) else {}
         short = [{"future": name} | asdict(one) for name, needs in self.shortfalls.items() for one in needs]
@@ -185,71 +178,12 @@ class Hedge:
         flow = pd.concat(flows).groupby("year").sum().reset_index()
         return cash.payback_year(flow.assign(npv_so_far_usd=flow["discounted_usd"].cumsum()), revenue_usd)
 
-    def _shown(self, cost: float) -> str:
-        return money.shown(cost, self.scenario.cost_unit)
-
     def __repr__(self) -> str:
-        cost = f"{self._shown(self.total_cost_usd or 0)} expected" if self.found else "no cost"
+        cost = f"{text.shown(self, self.total_cost_usd)} expected" if self.found else "no cost"
         return f"<Hedge: {self.status}, {cost}>"
 
     def __str__(self) -> str:
-        count = len(self.probabilities)
-        lines = [
-            f"{self.scenario.name or 'Scenario'}: {count} future{'s' * (count > 1)}, known on day {self.known_on_day:g}"
-        ]
-        lines.append(f"status   {self.status}: {verdict(self.status, self.gap, self.interrupted, self.options)}")
-        if self.total_cost_usd is not None:
-            lines += [
-                f"cost     {self._shown(self.total_cost_usd)} expected",
-                *self._start_lines(),
-                *self._future_lines(),
-            ]
-        for title, value, against in (
-            ("hedging", self.value_of_hedging, f"against the plan for '{self.likeliest}'"),
-            ("knowing", self.value_of_knowing, "if the future were known from the start"),
-        ):
-            lines += [f"{title}  {value.why_not or f'saves {self._in_words(value)}, {against}'}"] if value else []
-        for name, needs in self.shortfalls.items():
-            lines += [f"{line}, in '{name}'" for line in shortfall_lines(self.futures.scenarios[name], needs)]
-        lines += [f"cause    {cause}" for cause in self.causes]
-        return "\n".join(lines + [f"warning  {warning}" for warning in self.warnings])
-
-    def _start_lines(self) -> Iterator[str]:
-        table, scenario = self.commitments, self.plans[self.likeliest].scenario
-        yield f"commit   {'before' if len(table) else 'to nothing before'} day {self.known_on_day:g}"
-        for action, rows in table.groupby("action", sort=False):
-            if action in ("design", "build"):
-                words = [
-                    f"{row.name}, {'holding ' * (action == 'design')}{row.amount:,.0f} kg" for row in rows.itertuples()
-                ]
-            elif action == "fly":
-                words = [
-                    f"{name} on day {day:g}" for day, name in dict.fromkeys(zip(rows["day"], rows["name"], strict=True))
-                ]
-            else:
-                totals = rows.groupby("name" if action == "launch" else "item", sort=False)["amount"].sum()
-                words = [
-                    f"{n:,.0f} {'x' if action == 'launch' or scenario.is_counted(k) else 'kg of'} {k}"
-                    for k, n in totals.items()
-                ]
-            yield f"  {action:<6} {_listed(words, '; ')}"
-
-    def _future_lines(self) -> Iterator[str]:
-        width, early = max(map(len, self.plans)), self.plant_mass_kg
-        for name, plan in self.plans.items():
-            later = [f"{site}, {kg:,.0f} kg" for site, kg in plan.plant_mass_kg.items() if kg and site not in early]
-            cost = f"{100 * self.probabilities[name]:>5.3g}% {self._shown(plan.total_cost_usd or 0):>11}"
-            yield f"future   {name:<{width}} {cost}" + f"  and builds {_listed(later, '; ')}" * bool(later)
-
-    def _in_words(self, value: Value) -> str:
-        usd, least, most = (self._shown(amount or 0.0) for amount in (value.usd, value.least_usd, value.most_usd))
-        if value.least_usd is None or value.most_usd is None:
-            return f"{usd}, with no bound to prove it"
-        if least == most:
-            return usd
-        return (
-            f"{usd} ({least} to {most} within the gaps)" if value.least_usd else f"at most {most}, and perhaps nothing"
-        )
+        return "\n".join(text.lines(self))
 
 
 def _difference(dearer: tuple[float | None, float | None], cheaper: tuple[float | None, float | None]) -> Value:
@@ -261,8 +195,3 @@ def _difference(dearer: tuple[float | None, float | None], cheaper: tuple[float 
         return None if one is None or other is None else max(one - other, 0.0)
 
     return Value(less(dearer[0], cheaper[0]), less(dearer[1], cheaper[0]), less(dearer[0], cheaper[1]))
-
-
-def _listed(words: list[str], between: str = ", ") -> str:
-    more = len(words) - MOST_LISTED
-    return between.join(words[:MOST_LISTED]) + f"{between}and {more} more" * (more > 0)
