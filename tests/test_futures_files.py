@@ -56,7 +56,7 @@ def test_every_fault_is_listed_with_its_line(tmp_path):
     ("change", "cause"),
     [
         ({"format": 2}, "newer"),
-        ({"known_on_day": -1}, "known_on_day: must be at least 0"),
+        ({"known_on_day": -1}, "known_on_day: must not be negative"),
         ({"futures": {}}, "futures: must not be empty"),
         ({"futures": {"a": {"probability": 0.5}, "b": {"probability": 0.4}}}, "add up to 0.9"),
         ({"futures": {"a": {"probability": 60}, "b": {"probability": 40}}}, "write 60% as 0.6"),

@@ -1,6 +1,7 @@
 """Hedges that can be worked on paper: what futures must share, what they need not, and what is reported."""
 
 import signal
+from dataclasses import replace
 
 import pytest
 from builders import LAUNCH, SALE, SIZED, WELL, WELL_FUTURES, either, expected_cost, hop, well
@@ -9,7 +10,9 @@ from pytest import approx
 import isru
 from isru.examples import path_of
 from isru.milp.watch import Watch
+from isru.model.ties import Ties
 from isru.plots.style import png
+from isru.solver.hedging import Hedging
 
 HALF = {"demands.water.amount": 2500}
 LIGHT = {"demands.cargo.amount": 1000}
@@ -84,6 +87,25 @@ def test_a_later_plant_is_built_only_where_it_is_needed():
 def test_an_unlikely_future_gets_its_own_best_ending():
     hedged = isru.hedge(hop(), either(0, LIGHT, 1e-9), gap=0.01)
     assert hedged.plans["other"].total_cost_usd == approx(2500, rel=0.01)
+
+
+def test_a_search_cut_short_is_still_no_dearer_than_committing(monkeypatch):
+    rows = Ties.rows
+    with monkeypatch.context() as patch:  # a poor hedge, as a short time limit can leave
+        patch.setattr(Ties, "rows", lambda ties: [*rows(ties), ties.futures[0].plants["well"].size == 900])
+        patch.setattr("isru.solver.hedging.Hedging.best", cut_short(Hedging.best))
+        hedged = isru.hedge(isru.load(WELL), WELL_FUTURES, values=True)
+    assert (hedged.status, hedged.total_cost_usd, hedged.lower_bound_usd) == (
+        "time_limit",
+        approx(14_000),
+        approx(6300),
+    )
+    assert isru.audit.faults(hedged) == []
+    assert "hedging  saves at most $7,700, and perhaps nothing" in str(hedged)
+
+
+def cut_short(best):
+    return lambda *arguments, **options: replace(best(*arguments, **options), status="time_limit", lower_bound_usd=0.0)
 
 
 def test_a_committed_plan_that_fails_has_a_reason_and_no_number():

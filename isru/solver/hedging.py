@@ -67,8 +67,8 @@ def hedge(
             hedged = hedging.explained(hedged)
         if hedged.found and values:
             hedged = hedging.compared(hedged)
-    plans = {
-        name: replace(plan, status=hedged.status, options={"future": name}, interrupted=False, warnings=())
+    plans = {  # a bound, a gap and warnings belong to the whole
+        name: Plan(plan.scenario, hedged.status, plan.total_cost_usd, None, plan.tables, options={"future": name})
         for name, plan in hedged.plans.items()
     }
     record: dict[str, Any] = {"options": asdict(options), "versions": dict(versions())}
@@ -95,12 +95,20 @@ class Hedging:
         if not answer.plans:
             return hedged
         plans = self._finished(hedged, dict(zip(self.frameworks, answer.plans, strict=True)), answer, deadline)
-        cost = hedged.expected({name: plan.total_cost_usd for name, plan in plans.items()}) or 0.0
-        bound = None if answer.lower_bound_usd is None else min(answer.lower_bound_usd, cost)
-        if bound is not None and bound >= within_gap(cost, self.job.options.gap):
-            hedged = replace(hedged, status="optimal")
-        warnings = tuple(dict.fromkeys([*answer.notes, *(note for plan in plans.values() for note in plan.warnings)]))
-        return replace(hedged, total_cost_usd=cost, lower_bound_usd=bound, plans=plans, warnings=warnings)
+        return self._improved(hedged, plans, answer.lower_bound_usd)
+
+    def _improved(self, hedged: Hedge, plans: dict[str, Plan], bound: float | None) -> Hedge:
+        """With these plans, which agree, if they are cheaper; and with this bound, if it is higher."""
+        cost = hedged.expected({name: plan.total_cost_usd for name, plan in plans.items()})
+        if cost is not None and (hedged.total_cost_usd is None or cost < hedged.total_cost_usd):
+            notes = [*hedged.warnings, *(note for plan in plans.values() for note in plan.warnings)]
+            hedged = replace(hedged, total_cost_usd=cost, plans=plans, warnings=tuple(dict.fromkeys(notes)))
+        if bounds := [usd for usd in (hedged.lower_bound_usd, bound) if usd is not None]:
+            cost = hedged.total_cost_usd or 0.0
+            proved = max(bounds) >= within_gap(cost, self.job.options.gap)
+            status = "optimal" if proved else hedged.status
+            hedged = replace(hedged, status=status, lower_bound_usd=min(max(bounds), cost))
+        return hedged
 
     def _finished(self, hedged: Hedge, plans: dict[str, Plan], answer: Answer, deadline: float) -> dict[str, Plan]:
         """Within a gap on the expected cost, an unlikely future's plan could be poor. So each gets its best ending."""
@@ -114,7 +122,7 @@ class Hedging:
                 with suppress(SolverError, AuditError):  # the plan in hand will do
                     again = self._alone(name, start, self._after(1 / (len(plans) - done), deadline))
                     if again.total_cost_usd is not None and again.total_cost_usd < own_cost:
-                        better[name] = replace(again, lower_bound_usd=None)
+                        better[name] = again
         return plans if disagreements(better, self.futures.known_on_day) else better
 
     def compared(self, hedged: Hedge) -> Hedge:
@@ -133,6 +141,10 @@ class Hedging:
         def outcomes(plans: dict[str, Plan]) -> dict[str, Outcome]:
             return {n: Outcome(plans[n].status, plans[n].total_cost_usd, plans[n].lower_bound_usd) for n in names}
 
+        # The committed plans are one way to hedge, and none beats foresight. A search that was cut short gains by both.
+        if hedged.status != "optimal" or hedged.gap:
+            foresight = hedged.expected({name: plan.lower_bound_usd for name, plan in foreseen.items()})
+            hedged = self._improved(hedged, {name: committed[name] for name in names}, foresight)
         doubt = f"the plan for '{likeliest}' was not proved best, and the value of hedging is against that plan"
         warnings = hedged.warnings + (doubt,) * (foreseen[likeliest].status == "time_limit")
         return replace(hedged, foreseen=outcomes(foreseen), committed=outcomes(committed), warnings=warnings)

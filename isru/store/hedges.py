@@ -1,5 +1,6 @@
 """Saved hedges, format 1: the tables of a saved plan, each with a first column that names the future."""
 
+from contextlib import suppress
 from os import PathLike
 from typing import Any
 
@@ -27,13 +28,26 @@ def save_hedge(hedge: Hedge, folder: str | PathLike[str], figures: bool = True) 
     tables = (
         {title: _stacked(hedge, title) for title in TABLES} | {"commitments": hedge.commitments} if hedge.found else {}
     )
-    files = files_of(hedge.scenario, tables) | {FUTURES: to_yaml(hedge.futures.written).encode()}
+    files = files_of(hedge.scenario, tables) | {FUTURES: to_yaml(_unquoted(hedge.futures.written)).encode()}
     if figures and hedge.found:
         from isru import plots  # matplotlib is slow to import
         from isru.plots.style import png
 
         files["branches.png"] = png(plots.branches(hedge))
     saved.write(files, {"kind": HEDGE.name, **hedge.summary()})
+
+
+def _unquoted(data: Any) -> Any:
+    """A file's numbers were read as text. They are written as numbers, unless that would respell them."""
+    if isinstance(data, dict):
+        return {key: _unquoted(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_unquoted(value) for value in data]
+    for kind in (int, float) if isinstance(data, str) and data[-1:].isdigit() else ():
+        with suppress(ValueError):
+            if str(kind(data)) == data:
+                return kind(data)
+    return data
 
 
 def _stacked(hedge: Hedge, title: str) -> pd.DataFrame:

@@ -1,10 +1,10 @@
-format: '1'
-known_on_day: '100'
+format: 1
+known_on_day: 100
 futures:
-  low: {probability: '0.6'}
+  low: {probability: 0.6}
   middle:
-    probability: '0.3'
-    set: {demands.water.amount: '3000'}
+    probability: 0.3
+    set: {demands.water.amount: 3000}
   high:
-    probability: '0.1'
-    set: {demands.water.amount: '6000'}
+    probability: 0.1
+    set: {demands.water.amount: 6000}
