@@ -37,7 +37,7 @@ studies: $(READY)
 	@$(RUN) python -m studies $(ONLY)
 
 bench: $(READY)
-	@$(RUN) python -m studies.benchmark
+	@$(RUN) python -m studies.benchmark $(ONLY)
 
 # Refreshes what is committed but generated: the notebooks' outputs and the JSON Schemas.
 notebooks: $(READY)

@@ -29,6 +29,7 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/stress
+      - file: notebooks/hedging
       - file: notebooks/monte_carlo
       - file: notebooks/decision_map
       - file: notebooks/long_run
@@ -47,6 +48,7 @@ parts:
       - file: book/rerun
         sections:
           - file: notebooks/case
+          - file: notebooks/hedge
       - file: notebooks/format
       - file: book/cli
       - file: book/api

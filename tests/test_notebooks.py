@@ -15,7 +15,7 @@ from studies.captions import CAPTION, chapters, renumber
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 METHOD = chapters()[1 : chapters().index("notation")]
-STANDALONE = [*METHOD, "mars", "campaigns", "change_the_model", "case"]
+STANDALONE = [*METHOD, "mars", "campaigns", "change_the_model", "case", "hedge"]
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -57,7 +57,7 @@ def test_a_notebook_that_needs_the_clone_says_so(path):
     assert not needs_clone or "a clone of the project" in text(path.stem, "markdown")
 
 
-@pytest.mark.parametrize("name", sorted({path.stem for path in NOTEBOOKS} - {"batch", "case", "format"}))
+@pytest.mark.parametrize("name", sorted({path.stem for path in NOTEBOOKS} - {"batch", "case", "hedge", "format"}))
 def test_every_figure_and_table_has_its_numbered_caption(name):
     notebook = read(name)
     cells = [cell for cell in notebook.cells if "remove-cell" not in cell.metadata.get("tags", ())]

@@ -1,4 +1,4 @@
-"""``make bench``: the plain formulation beside the tuned one, and sweeps. Run it on an idle machine.
+"""``make bench``: the plain formulation beside the tuned one, sweeps and hedges. Run it on an idle machine.
 
 Each measurement has a process of its own, so that peak memory is its alone.
 """
@@ -18,6 +18,10 @@ import cvxpy as cp
 import pandas as pd
 
 import isru
+from isru.futures import load_futures
+from isru.model.ties import Ties
+from isru.search.strategy import Tuned
+from isru.solver.task import Task
 from studies.definitions import with_designed_spacecraft
 from studies.evidence import seconds_to_prove, speed_ratios
 from studies.generated import campaign
@@ -75,6 +79,23 @@ def measure_sweep(name: str, runs: int, jobs: int) -> dict[str, Any]:
     }
 
 
+def measure_hedge(count: int) -> dict[str, Any]:
+    """The Mars example, whose plant gives from a half to all of its output. Building has no public name."""
+    scenario, day = isru.example("mars"), 213
+    outages = [{"site": "methane plant", "from_day": day, "level": 0.5 + 0.5 * k / count} for k in range(count)]
+    listed = {f"f{k}": {"probability": 1 / count, "set": {"outages.weak": outage}} for k, outage in enumerate(outages)}
+    futures = {"format": 1, "known_on_day": day, "futures": listed}
+    isru.Model(isru.example("starter")).problem().get_problem_data(cp.HIGHS)  # so that imports are not counted
+    started, before_mb = time.perf_counter(), peak_mb()
+    frameworks = [isru.Model(future).framework for future in load_futures(futures, scenario).scenarios.values()]
+    task = Task(dict.fromkeys(frameworks, 1 / count), Ties(frameworks, day).rows())
+    rows, _ = task.compiled(Tuned(frameworks, threads=1).rows).A.shape
+    built = {"rows": rows, "build_seconds": time.perf_counter() - started, "build_mb": peak_mb() - before_mb}
+    del frameworks, task
+    hedged = isru.hedge(scenario, futures, time_limit=180, progress=False)
+    return {"futures": count, **built, "status": hedged.status, "gap": hedged.gap, "seconds": hedged.seconds}
+
+
 def compare(
     group: str, case: str, scenario: isru.Scenario, patience: float | None = None, **settings: Any
 ) -> Iterator[dict[str, Any]]:
@@ -118,14 +139,21 @@ def sweeps() -> pd.DataFrame:
     return pd.DataFrame(alone(measure_sweep, name, runs, jobs) for name, runs, jobs in plans)
 
 
+def hedges() -> pd.DataFrame:
+    return pd.DataFrame(alone(measure_hedge, count) for count in (2, 10, 100))
+
+
 if __name__ == "__main__":
     machine = f"{multiprocessing.cpu_count()} cores, {platform.system()} {platform.machine()}"
-    for name, measure in (("benchmark_solves", solves), ("benchmark_sweeps", sweeps)):
-        table = measure().round(4)
+    parts = {measure.__name__: measure for measure in (solves, sweeps, hedges)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"there is no benchmark '{min(unknown)}'; choose from {', '.join(parts)}")
+    for name in sys.argv[1:] or parts:
+        table = parts[name]().round(4)
         print(table.to_string(index=False), flush=True)
-        store(name, table.assign(machine=machine))
-        if "method" in table:
+        store(f"benchmark_{name}", table.assign(machine=machine))
+        if name == "solves":
             ratios = speed_ratios(seconds_to_prove(table))
             print("How many times as fast the tuned formulation is:", ratios.round(2), sep="\n")
-        else:
+        if name == "sweeps":
             print(f"two jobs are {table['seconds'][0] / table['seconds'][1]:.2f} times as fast as one")
