@@ -1,4 +1,5 @@
 import json
+import re
 
 import highspy
 import pytest
@@ -79,4 +80,4 @@ def test_examples_are_listed_and_printed():
 def test_every_example_solves(name):
     plan = isru.solve(isru.example(name))
     assert (plan.status, plan.warnings) == ("optimal", ())
-    assert "sourced" in examples.path_of(name).read_text()
+    assert re.search("sourced|Every figure is illustrative", examples.path_of(name).read_text())

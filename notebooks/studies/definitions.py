@@ -185,7 +185,6 @@ def _worlds() -> list[dict[str, float]]:
 
 
 def monte_carlo() -> Iterator[Run]:
-    nominal = stored("table5").query("setup").set_index(["reading", "architecture"])
     for reading, (draw, world), architecture in product(READINGS, enumerate(_worlds()), ARCHITECTURES):
         scenario = case(architecture, setup=True, productivity=world["productivity"], reading=reading)
         changes = {
@@ -196,11 +195,8 @@ def monte_carlo() -> Iterator[Run]:
         for name, plant in scenario.to_dict()["plants"].items():
             changes[f"plants.{name}.cost_usd.slope"] = plant["cost_usd"]["slope"] * world["plant_cost"]
             changes[f"plants.{name}.upkeep_kg_per_kg_year.spares"] = world["upkeep"]
-        built = nominal.loc[reading, architecture]
-        held = {f"sites.{site}.mass_kg": math.floor(built[f"{site}_kg"]) for site in SITES if site in scenario.sites}
-        for design, more in (("optimised", {}), ("fixed", held)):
-            labels = {"reading": reading, "draw": draw, **world, "design": design, "architecture": architecture}
-            yield Run(labels, isru.change(scenario, changes | more), {"gap": MONTE_CARLO_GAP})
+        labels = {"reading": reading, "draw": draw, **world, "architecture": architecture}
+        yield Run(labels, isru.change(scenario, changes), {"gap": MONTE_CARLO_GAP})
 
 
 def decision_map() -> Iterator[Run]:
