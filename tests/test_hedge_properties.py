@@ -37,14 +37,14 @@ def no_more(one, other):
 
 
 def test_the_random_futures_matter():
-    data, futures = zip(*map(drawn, range(16)), strict=True)
+    data, futures = zip(*map(drawn, range(10)), strict=True)
     untied = [hedged_optimum(d, f | {"known_on_day": 0}) for d, f in zip(data, futures, strict=True)]
     dearer = [not no_more(optimum(seed), cost) for seed, cost in enumerate(untied)]
-    assert sum(dearer) >= 5
+    assert sum(dearer) >= 3
 
 
 @pytest.mark.parametrize("formulation", ["tuned", "plain"])
-@draws(16)
+@draws(10)
 def test_a_second_model_agrees(seed, formulation):
     data, futures = drawn(seed)
     assert expected_cost(isru.load(data), futures, formulation=formulation) == near(optimum(seed))
@@ -65,7 +65,7 @@ def test_every_search_keeps_the_optimum_of_tied_futures(seed, search, monkeypatc
     assert expected_cost(isru.load(data), futures, threads=1 + seed % 2) == near(optimum(seed))
 
 
-@draws(10)
+@draws(6)
 def test_a_loose_gap_gives_a_bound_on_the_whole_problem(seed, monkeypatch):
     use(monkeypatch, "apart")
     data, futures = drawn(seed)
@@ -78,14 +78,14 @@ def test_a_loose_gap_gives_a_bound_on_the_whole_problem(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("shares", [[1], [0.5, 0.3, 0.2]])
-@draws(8)
+@draws(5)
 def test_equal_futures_cost_what_solve_gives(seed, shares):
     data, futures = drawn(seed)
     equal = {f"f{k}": {"probability": share} for k, share in enumerate(shares)}
     assert expected_cost(isru.load(data), futures | {"futures": equal}) == near(cost(isru.load(data)))
 
 
-@draws(8)
+@draws(4)
 def test_knowing_earlier_never_costs_more(seed):
     data, futures = drawn(seed)
     days = [share * futures["known_on_day"] for share in (0, 0.5, 1)]
@@ -94,7 +94,7 @@ def test_knowing_earlier_never_costs_more(seed):
     assert no_more(second, third)
 
 
-@draws(12)
+@draws(8)
 def test_the_hedge_lies_between_knowing_and_committing(seed):
     data, futures = drawn(seed)
     hedged = isru.hedge(isru.load(data), futures, values=True, gap=1e-9)

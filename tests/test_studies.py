@@ -27,6 +27,7 @@ def test_a_sample_solves_to_the_stored_cost(study):
         n for n, run in enumerate(all_runs) if table["status"][n] == "optimal" and run.scenario.horizon_days < 1000
     ]
     quick = [n for n in quick if all_runs[n].labels.get("design") != "free"]
+    quick = [n for n in quick if all_runs[n].labels.get("risk") in (None, "EML1 plant fails")]
     chosen = random.Random(study).choice(quick)
     settings = {key: value for key, value in all_runs[chosen].settings.items() if key != "time_limit"}
     row = runs.solve(all_runs[chosen].scenario, settings)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from studies.definitions import SENSITIVITIES
-from studies.evidence import GAP, falls, judged, mean_harm, savings
+from studies.evidence import falls, judged, robustness, savings
 from studies.fits import routes
 from studies.runs import stored
 from studies.show import millions, span, tonnes, whole_percent
@@ -116,9 +116,7 @@ def about_the_discussion() -> Iterator[Claim]:
     runs = stored("long_run").query("variant == 'base' and years >= 10 and architecture != 'none'")
     evidence = f"The gaps at 10 and 30 years are {span(runs['gap'])}"
     yield Claim("Distributed stays cheaper in the long run (3.3)", savings(runs, ["years"]), evidence)
-    harm = mean_harm()
-    spared = harm["extra_usd", "concentrated"] - harm["extra_usd", "distributed"]
-    share = spared / harm["nominal_usd", "concentrated"]
-    tests = judged(pd.DataFrame({"least": share - GAP, "most": share + GAP})).reset_index()
-    evidence = f"Its mean loss to a plant failure, less the concentrated plan's: {span(-spared, millions)}"
-    yield Claim("Distributed is more robust (3.3)", tests, evidence)
+    spared = robustness()
+    proved = spared.loc[spared["wins"] | spared["loses"], "usd"]
+    evidence = f"What a risk adds to its expected cost, less what it adds to the other's: {span(-proved, millions)}"
+    yield Claim("Distributed is more robust (3.3)", spared, evidence)

@@ -7,6 +7,7 @@ from studies.runs import PENALTY_USD_PER_KG, stored
 
 GAP = 1e-4  # the default gap: no smaller difference is ever called a result
 SHARED_FAILURES = ("lunar electrolyser", "70% productivity")
+ONE_SIDED_RISK = "EML1 plant fails"
 CASE = ["reading", "architecture", "setup"]
 
 
@@ -54,15 +55,36 @@ def failures() -> pd.DataFrame:
     return runs.assign(extra_usd=spent_usd - runs["nominal_usd"], unmet_kg=unmet_kg)
 
 
-def shared_failures() -> pd.DataFrame:
-    """The plant failures that both architectures face."""
-    runs = failures()
-    return runs[runs["failure"].isin(SHARED_FAILURES)]
+def hedges() -> pd.DataFrame:
+    """The hedges, after the Table 5 plans as those for the risk "none". A concentrated plan has no EML1 plant."""
+    certain = stored("table5").query("setup")
+    unharmed = certain.query("architecture == 'concentrated'").assign(risk=ONE_SIDED_RISK)
+    return pd.concat([certain.assign(risk="none"), stored("hedging"), unharmed], ignore_index=True)
 
 
-def mean_harm() -> pd.DataFrame:
-    """The means over the shared failures, by reading."""
-    return shared_failures().pivot_table(["extra_usd", "unmet_kg", "nominal_usd"], "reading", "architecture")
+def leads() -> pd.DataFrame:
+    """The dollars of expected cost that distributing saves under each risk: as found, at least and at most."""
+    runs = hedges().set_index(["architecture", "risk", "reading"])
+    before, after = runs.loc["concentrated"], runs.loc["distributed"]
+    ranges = {
+        "usd": before["total_cost_usd"] - after["total_cost_usd"],
+        "least": before["lower_bound_usd"] - after["total_cost_usd"],
+        "most": before["total_cost_usd"] - after["lower_bound_usd"],
+    }
+    return pd.DataFrame(ranges)
+
+
+def robustness() -> pd.DataFrame:
+    """How much less each risk that both face adds to the distributed plan's expected cost: how far its lead grows."""
+    lead = leads()
+    certain, risky = lead.loc["none"], lead.drop(["none", ONE_SIDED_RISK], level="risk")
+    scale = stored("table5").query("setup").groupby("reading")["total_cost_usd"].max()
+    ranges = {
+        "usd": risky["usd"] - certain["usd"],
+        "least": (risky["least"] - certain["most"]) / scale,
+        "most": (risky["most"] - certain["least"]) / scale,
+    }
+    return judged(pd.DataFrame(ranges), solves=4).reset_index()
 
 
 def cheapest_by_cell() -> pd.DataFrame:

@@ -117,3 +117,22 @@ def decision_map(cells: pd.DataFrame) -> Figure:
         keys = [Patch(color=COLOURS[name], alpha=0.45) for name in names]
         figure.legend([*keys, paper], [*names.values(), "the paper's point"], loc="outside upper center", ncols=4)
     return figure
+
+
+def leads_under_risk(leads: pd.DataFrame, risks: list[str]) -> Figure:
+    """For each risk and reading, a line from what distributing saves with no risk to what it saves with it."""
+    millions, colour = leads / 1e6, COLOURS["distributed"]
+    with drawing(8.5, 3.2, 1, len(risks), sharex=True, sharey=True) as (figure, panels):
+        for axes, risk in zip(panels, risks, strict=True):
+            certain, risky = (millions.loc[name].loc[list(READINGS)] for name in ("none", risk))
+            rows = range(len(READINGS))
+            axes.hlines(rows, risky["least"], risky["most"], color="#d0d0d0", linewidth=9)
+            axes.hlines(rows, certain["usd"], risky["usd"], color=colour, linewidth=2)
+            axes.plot(certain["usd"], rows, "o", color="#333333", markerfacecolor="white", label="with no risk")
+            axes.plot(risky["usd"], rows, "o", color=colour, markersize=5, label="hedged against the risk")
+            axes.axvline(0, color="grey", linewidth=1)
+            axes.set_title(risk[0].upper() + risk[1:])
+        panels[0].set(yticks=rows, yticklabels=READINGS.values(), ylim=(len(rows) - 0.5, -0.5))
+        figure.supxlabel("Expected saving from distributing ($M)", fontsize=11)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
