@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from studies import evidence
 from studies.evidence import savings
 from studies.readings import READINGS
 from studies.verdicts import DEPENDS, FAILS, HOLDS, TIE, UNPROVED, Claim, verdict
@@ -43,3 +44,19 @@ def test_one_comparison(result, expected):
 )
 def test_over_the_readings(results, expected):
     assert Claim("", compared(*results)).verdict == expected
+
+
+@pytest.mark.parametrize(
+    ("distributed", "expected"),
+    [((103, 103), HOLDS), ((107, 107), FAILS), ((105, 105), TIE), ((107, 103), UNPROVED)],
+)
+def test_being_cheaper_is_not_being_more_robust(distributed, expected, monkeypatch):
+    """A risk takes the concentrated plan from 100 to 110. The distributed one starts from 95."""
+
+    def runs(concentrated, distributed, **labels):
+        costs = pd.DataFrame([concentrated, distributed], columns=["total_cost_usd", "lower_bound_usd"])
+        return costs.assign(architecture=["concentrated", "distributed"], reading="reference", **labels)
+
+    tables = {"table5": runs((100, 100), (95, 95), setup=True), "hedging": runs((110, 110), distributed, risk="dust")}
+    monkeypatch.setattr(evidence, "stored", tables.get)
+    assert verdict(evidence.robustness()) == expected
