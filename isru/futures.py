@@ -144,8 +144,9 @@ class _Changes:
         return self.at, f"with these changes, {files.dotted(path)}: {cause}"
 
     def _replaces(self, path: KeyPath) -> bool:
+        before: Any = self.base.to_dict()
         with suppress(LookupError, TypeError):
-            return bool(reduce(getitem, path, self.base.to_dict()))
+            return bool(reduce(getitem, path, before))
         return False
 
 
