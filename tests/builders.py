@@ -90,6 +90,8 @@ def expected_cost(scenario, futures, **options):
     return hedged.total_cost_usd
 
 
+HALF = {"demands.water.amount": 2500}
+LIGHT = {"demands.cargo.amount": 1000}
 WELL, WELL_FUTURES = path_of("well"), path_of("well", futures=True)
 DESIGN = {"dry_mass_kg": [[0, 500], [10_000, 2500]], "cost_usd": [[0, 100], [2500, 2600]]}
 SIZED = {"vehicles.tug.dry_mass_kg": None, "vehicles.tug.propellant_capacity_kg": None, "vehicles.tug.design": DESIGN}

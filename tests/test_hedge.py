@@ -1,10 +1,9 @@
 """Hedges that can be worked on paper: what futures must share, what they need not, and what is reported."""
 
-import signal
 from dataclasses import replace
 
 import pytest
-from builders import LAUNCH, SALE, SIZED, WELL, WELL_FUTURES, either, expected_cost, hop, well
+from builders import HALF, LAUNCH, LIGHT, SALE, SIZED, WELL, WELL_FUTURES, either, expected_cost, hop, well
 from pytest import approx
 
 import isru
@@ -13,9 +12,6 @@ from isru.milp.watch import Watch
 from isru.model.ties import Ties
 from isru.plots.style import png
 from isru.solver.hedging import Hedging
-
-HALF = {"demands.water.amount": 2500}
-LIGHT = {"demands.cargo.amount": 1000}
 
 
 def test_the_well():
@@ -133,16 +129,7 @@ def test_futures_that_no_start_suits_are_named():
     assert hedged.causes == ("each future has a plan, but no decisions before day 1 suit all of 'small', 'large'",)
 
 
-def test_ctrl_c_returns_the_best_hedge_so_far(ctrl_c, monkeypatch):
-    offer, sent = Watch.offer, []
-
-    def offer_and_interrupt(watch, x, cost):
-        offer(watch, x, cost)
-        if not sent:
-            sent.append(True)
-            signal.raise_signal(signal.SIGINT)
-
-    monkeypatch.setattr(Watch, "offer", offer_and_interrupt)
+def test_ctrl_c_returns_the_best_hedge_so_far(ctrl_c):
     fails = either(365, {"outages.down": {"site": "moon_dwe", "from_day": 365}}, 0.2)
     hedged = isru.hedge(isru.paper.case("concentrated", setup=True), fails, values=True)
     assert (hedged.status, hedged.interrupted) == ("time_limit", True)

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import pytest
-from builders import LAUNCH, SALE, SIZED, either, hop, well
+from builders import HALF, LAUNCH, LIGHT, SALE, SIZED, either, hop, well
 
 import isru
 
-HALF, LIGHT = {"demands.water.amount": 2500}, {"demands.cargo.amount": 1000}
 KEEPS = {"demands.cargo": {"item": "fuel", "node": "A", "days": 9, "amount": 1000}}
 
 

@@ -20,16 +20,8 @@ def test_a_limit_that_allows_nothing(formulation):
 
 
 @pytest.mark.parametrize(("years", "formulation"), [(3, "tuned"), (3, "plain"), (7, "tuned")])
-def test_ctrl_c_returns_the_best_plan_so_far(ctrl_c, monkeypatch, years, formulation):
-    offer, handler, sent = Watch.offer, signal.getsignal(signal.SIGINT), []
-
-    def offer_and_interrupt(watch, x, cost):
-        offer(watch, x, cost)
-        if not sent:
-            sent.append(True)
-            signal.raise_signal(signal.SIGINT)
-
-    monkeypatch.setattr(Watch, "offer", offer_and_interrupt)
+def test_ctrl_c_returns_the_best_plan_so_far(ctrl_c, years, formulation):
+    handler = signal.getsignal(signal.SIGINT)
     plan = isru.solve(isru.paper.case("concentrated", setup=True, years=years), formulation=formulation)
     assert (plan.status, plan.interrupted) == ("time_limit", True)
     assert 0 <= plan.lower_bound_usd < plan.total_cost_usd
