@@ -38,12 +38,16 @@ def test_imports_go_one_way(part):
 
 def test_the_studies_use_only_the_public_interface():
     reference = (ROOT / "book/api.md").read_text()
-    for path in set((ROOT / "notebooks/studies").glob("*.py")) - {ROOT / "notebooks/studies/benchmark.py"}:
+    # The benchmark times the building of a hedge, which has no public name.
+    building = {"futures.load_futures", "model.ties.Ties", "search.strategy.Tuned", "solver.task.Task"}
+    for path in (ROOT / "notebooks/studies").glob("*.py"):
         tree = ast.parse(path.read_text())
         used = set(re.findall(r"\bisru(?:\.paper|\.plots|\.audit)?\.\w+", path.read_text()))
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "isru":
                 used |= {f"{node.module}.{name.name}" for name in node.names}
+        if path.name == "benchmark.py":
+            used -= {f"isru.{name}" for name in building} | {f"isru.{name.split('.')[0]}" for name in building}
         assert not {name for name in used if name not in reference}, path.name
 
 
