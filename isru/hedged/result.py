@@ -126,17 +126,19 @@ class Hedge:
         if failing := [f"'{name}'" for name, outcome in self.committed.items() if outcome.status == "infeasible"]:
             start = f"the start of the plan for '{self.likeliest}'"
             return Value(why_not=f"after {start}, no plan meets the demands of {text.listed(failing, ', ')}")
-        return _difference(self._mean(self.committed), self._mean(None)) if self.committed else None
+        return _difference(self._mean(self.committed), self._cost_and_bound) if self.committed else None
 
     @property
     def value_of_knowing(self) -> Value | None:
         """What knowing the future from the start would save over the hedge. None unless asked for."""
-        return _difference(self._mean(None), self._mean(self.foreseen)) if self.foreseen else None
+        return _difference(self._cost_and_bound, self._mean(self.foreseen)) if self.foreseen else None
 
-    def _mean(self, outcomes: dict[str, Outcome] | None) -> tuple[float | None, float | None]:
-        """The expected cost and bound of some outcomes, or of the hedge."""
-        if outcomes is None:
-            return self.total_cost_usd, self.lower_bound_usd
+    @property
+    def _cost_and_bound(self) -> tuple[float | None, float | None]:
+        return self.total_cost_usd, self.lower_bound_usd
+
+    def _mean(self, outcomes: dict[str, Outcome]) -> tuple[float | None, float | None]:
+        """The expected cost and bound of some outcomes."""
         cost = self.expected({name: outcome.total_cost_usd for name, outcome in outcomes.items()})
         return cost, self.expected({name: outcome.lower_bound_usd for name, outcome in outcomes.items()})
 

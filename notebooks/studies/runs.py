@@ -71,9 +71,7 @@ def _hedged(hedged: isru.Hedge) -> dict[str, Any]:
     amounts |= {f"{name}_usd": plan.total_cost_usd for name, plan in hedged.plans.items()}
     for name, value in (("hedging", hedged.value_of_hedging), ("knowing", hedged.value_of_knowing)):
         amounts |= {f"{name}_{part}": getattr(value, part) for part in ("usd", "least_usd", "most_usd")}
-    row = {name: None if amount is None else round(float(amount), 3) for name, amount in amounts.items()}
-    gap = None if hedged.gap is None else round(hedged.gap, 8)
-    return {"status": hedged.status, **row, "gap": gap, "why_not": hedged.value_of_hedging.why_not}
+    return {"status": hedged.status, **_rounded(amounts, hedged.gap), "why_not": hedged.value_of_hedging.why_not}
 
 
 def _extreme_mass(scenario: isru.Scenario, extreme: str, budget_usd: float, gap: float) -> isru.Plan:
@@ -156,8 +154,12 @@ def _measures(plan: isru.Plan) -> dict[str, Any]:
         "unmet_demand_kg": unmet.loc[unmet["item"] != "spares", "amount"].sum(),
         "unmet_spares_kg": unmet.loc[unmet["item"] == "spares", "amount"].sum(),
     }
+    return _rounded(amounts, plan.gap) | {"spent_musd": _spending(plan)}
+
+
+def _rounded(amounts: dict[str, Any], gap: float | None) -> dict[str, float | None]:
     row = {name: None if amount is None else round(float(amount), 3) for name, amount in amounts.items()}
-    return row | {"gap": None if plan.gap is None else round(plan.gap, 8), "spent_musd": _spending(plan)}
+    return row | {"gap": None if gap is None else round(gap, 8)}
 
 
 SITES = ("moon_swe", "moon_dwe", "eml1_dwe")
