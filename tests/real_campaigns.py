@@ -35,6 +35,7 @@ def real_campaign(seed):
     add_launchers(data, dice)
     add_ownership(data, dice, period)
     add_sales(data, dice)
+    add_free_waits(data, dice, period)
     return data
 
 
@@ -117,3 +118,10 @@ def add_sales(data, dice):
             demand["price_usd"] = round(worth * scale * dice.between(0.3, 2), 2)
     if dice.chance(0.1):
         data["cost_unit"] = "kg"
+
+
+def add_free_waits(data, dice, period):
+    """The limit frees only the waits within a window, or those between windows too."""
+    for node in data["nodes"].values():
+        if node.get("storage") in ("tanks", "aboard") and dice.chance(0.3):
+            node["free_up_to_days"] = dice.pick(5.25, period - 2.75, period + 0.25)

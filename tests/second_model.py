@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 SECTIONS = {
-    "nodes": "storage boil_off_per_day",
+    "nodes": "storage free_up_to_days boil_off_per_day",
     "commodities": "unit_mass_kg uses_kg_per_day holds capacity_kg_per_kg boil_off_per_day",
     "vehicles": "dry_mass_kg propellant_capacity_kg design isp_s mixture payload_capacity_kg flight_cost_usd "
     "uses_kg_per_flight max_burn_kg development_usd",
@@ -317,7 +317,7 @@ class Model:
         load, fleet = self.load(), {name: self.units(name) for name in self.vehicles}
         self.decide(("stock", start, node), load, fleet)
         storage = self.data["nodes"][node].get("storage", "tanks")
-        if storage != "free":
+        if storage != "free" and end - start > self.data["nodes"][node].get("free_up_to_days", 0):
             self.contain(load, fleet, {}, payload=storage == "aboard")
         sites = [name for name, site in self.data["sites"].items() if site["node"] == node and site["day"] <= start]
         marks = {o[key] for site in sites for o in self.outages("site", site) for key in ("from_day", "to_day")}

@@ -15,6 +15,7 @@ SCENARIOS = {
     "sale": lambda: well(SALE),
     "sized": lambda: hop(SIZED),
     "waiting": lambda: hop({"demands.cargo": {"item": "fuel", "node": "A", "days": 9, "amount": 1000}}),
+    "short wait": lambda: isru.change(SCENARIOS["waiting"](), {"nodes.A.free_up_to_days": 9}),
 }
 
 
@@ -78,6 +79,7 @@ def test_a_corrupt_table(name, table, row, column, value, fault):
         ("hop", {"outages.storm": {"arc": "up", "from_day": 0}}, "closed"),
         ("waiting", {"commodities.fuel.boil_off_per_day": 0.001}, "fuel on arrival"),
         ("waiting", {"nodes.A.storage": "none"}, "no such wait"),
+        ("short wait", {"nodes.A.free_up_to_days": 8.999}, "days 0 to 9: fluid capacity"),
         ("well", {"plants.well.cost_usd": [[0, 1], [1000, 20_001]]}, "cost of plants well"),
         ("well", {"plants.well.upkeep_kg_per_kg_year": {"spares": 0.1}}, "spares on arrival"),
         ("well", {"plants.well.max_mass_kg": 499}, "mass"),

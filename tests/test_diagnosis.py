@@ -169,3 +169,15 @@ def test_no_plan_is_never_a_cost_of_zero():
     ):
         with pytest.raises(isru.NoPlanError):
             use()
+
+
+def test_a_wait_that_needs_no_container_is_not_blamed_on_one():
+    changes = {
+        "commodities.drum": {"holds": "cargo", "capacity_kg_per_kg": 9},
+        "supplies.cargo.amount": 1500,
+        "demands.cargo": {"item": "cargo", "node": "A", "days": 5, "amount": 2000},
+    }
+    assert "no container" in str(isru.solve(hop(changes)))
+    plan = isru.solve(hop(changes | {"nodes.A.free_up_to_days": 5}))
+    assert plan.shortfalls[0].amount == pytest.approx(500)
+    assert "no container" not in str(plan)

@@ -62,6 +62,26 @@ def test_storage_modes(storage, expected):
     assert cost(hop(changes)) == approx(expected)
 
 
+@pytest.mark.parametrize(("free_days", "expected"), [(0, 1000 + 2 * 500), (8.999, 1000 + 2 * 500), (9, 1000)])
+def test_a_short_wait_needs_no_container_or_payload_room(free_days, expected):
+    # The same stock, which waits for 9 days.
+    changes = {
+        "nodes.A": {"storage": "aboard", "free_up_to_days": free_days},
+        "vehicles.tug.payload_capacity_kg": 1500,
+        "demands.cargo": {"item": "cargo", "node": "A", "days": 9, "amount": 2000},
+        "demands.fuel": {"item": "fuel", "node": "A", "days": 9, "amount": 1000},
+    }
+    assert cost(hop(changes)) == approx(expected)
+
+
+@pytest.mark.parametrize(("days", "expected"), [([0.3], 1000), ([0.1, 0.4], 2000), ([0.1, 0.5], 2000 + 500)])
+def test_free_days_apply_to_each_wait_despite_rounding(days, expected):
+    # In floating point, 0.4 - 0.1 is above 0.3.
+    changes = {"nodes.A.free_up_to_days": 0.3, "demands.cargo": {"item": "fuel", "node": "A", "amount": 1000}}
+    changes["demands.cargo"]["days"] = days
+    assert cost(hop(changes)) == approx(expected)
+
+
 def test_fluid_in_tanks_counts_as_payload():
     # With no burn, 5000 kg of fuel is 4000 kg in the tug, and 1000 kg in 100 kg of tank.
     changes = TANK | {"arcs.up.delta_v_km_s": 0, "demands.cargo.item": "fuel", "demands.cargo.amount": 5000}

@@ -26,3 +26,9 @@ def test_plain_formulation(name):
 @pytest.mark.parametrize(("architecture", "setup"), isru.paper.PUBLISHED)
 def test_the_shipped_case_is_the_known_one(architecture, setup):
     assert isru.paper.case(architecture, setup) == isru.load(CASES / f"table5_{architecture}{'_setup' * setup}.yaml")
+
+
+@pytest.mark.parametrize(("architecture", "setup"), isru.paper.PUBLISHED)
+def test_the_calibrated_case_is_the_known_one(architecture, setup):
+    known = isru.load(CASES / f"table5_calibrated_{architecture}{'_setup' * setup}.yaml")
+    assert isru.paper.case(architecture, setup, reading="calibrated") == known

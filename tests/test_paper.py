@@ -18,6 +18,14 @@ def test_a_switch_changes_the_scenario_unless_it_is_accounting(switch):
     assert (case("distributed", True, reading=switch) == case("distributed", True)) == (switch in ACCOUNTING)
 
 
+def test_calibrated_is_five_switches_and_combines_with_others():
+    five = "demands_later+initial_each+return_first+launcher_holds_propellant+free_short_waits"
+    assert case("distributed", reading=" Calibrated") == case("distributed", reading=five)
+    assert case("distributed", reading="calibrated+initial_each") == case("distributed", reading=five)
+    forced = case("distributed", reading="calibrated+must_distribute")
+    assert forced == isru.change(case("distributed", reading=five), {"sites.eml1_dwe.min_mass_kg": 1000})
+
+
 def test_arguments_reach_the_scenario():
     scenario = case(
         "distributed",
@@ -90,6 +98,8 @@ def test_a_notebook_from_the_first_release_still_asks_for_the_same_case():
         ({"propellant_tank_ratio": "light"}, "propellant_tank_ratio: expected a number"),
         ({"leo_eml1_delta_v_km_s": 3.5, "reading": "low_eml1_delta_v"}, "give one of them"),
         ({"reading": "open_order+return_first"}, "exclude each other"),
+        ({"reading": "calibrated+initial_paid"}, r"initial_each \(part of calibrated\) and initial_paid exclude"),
+        ({"reading": "callibrated"}, "did you mean 'calibrated'"),
         ({"reading": "aerobreaking"}, "did you mean 'aerobraking'"),
         ({"reading": "initial_none+initial_paid"}, "exclude each other"),
     ],

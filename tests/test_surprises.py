@@ -25,6 +25,11 @@ def test_a_plant_that_works_at_no_mass(curve, key):
     well(changes | {"sites.well.min_mass_kg": 600})
 
 
+def test_free_days_where_nothing_can_wait():
+    with pytest.warns(isru.InputWarning, match="nodes.base.free_up_to_days.*has no effect"):
+        well({"nodes.base": {"storage": "none", "free_up_to_days": 7}, "sites.well.mass_kg": 0})
+
+
 def test_a_plant_where_nothing_can_wait():
     with pytest.warns(isru.InputWarning, match="sites.well.node.*nodes.base.storage is none"):
         scenario = well({"nodes.base.storage": "none", "supplies.water": None})

@@ -8,6 +8,7 @@ from typing import Any
 
 from isru.audit.arithmetic import Amounts, after_boil_off, days_at_full_level, tally
 from isru.audit.hardware import Hardware
+from isru.scenario.fields import SAME_DAY
 
 Wait = tuple[str, float, float]
 
@@ -51,9 +52,17 @@ class Waits(Hardware):
         for wait in waits:
             node, first, last = wait
             where = f"wait at {node}, days {first:g} to {last:g}"
-            self.check_capacity(starts[wait], self.scenario.nodes[node].storage, where)
+            if not self.is_exempt(wait):
+                self.check_capacity(starts[wait], self.scenario.nodes[node].storage, where)
             left = self.step_through(wait, starts[wait], runs[wait], where)
             self.check_arrival((node, first), (node, last), starts[wait], ends[wait], left, where)
+
+    def is_exempt(self, wait: Wait) -> bool:
+        """Whether a wait ends before its node's days of free storage run out."""
+        node, first, last = wait
+        free_days = self.scenario.nodes[node].free_up_to_days
+        free_until = first + free_days + 2 * SAME_DAY  # either end of the wait may have been rounded
+        return free_days > 0 and last <= free_until
 
     def step_through(self, wait: Wait, stock: Amounts, runs: list[Any], where: str) -> Amounts:
         """The stock at the end. It must not run out on any day on which something changes."""

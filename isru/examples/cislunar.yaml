@@ -1,6 +1,7 @@
 # The case study of Gkaravela, Lee and Chen, "Distributed Space Resource Logistics Architecture
 # Optimization under Economies of Scale": distributed ISRU, three years, with a setup phase.
-# "sourced" figures are stated in that paper. "assumed" ones fill what it leaves open, and are illustrative.
+# "sourced" figures are stated in that paper's text. "assumed" ones are our reference assumptions, and are
+# illustrative: the paper either does not state them, or prints them in figures that we have not seen.
 format: 1
 name: Cislunar campaign, distributed ISRU, with setup phase
 horizon_days: 915.5  # assumed: ends with the last delivery of year 3

@@ -13,6 +13,7 @@ from isru.model.transformation import burn
 from isru.network import Leg
 from isru.scenario import Scenario, limits
 from isru.scenario.curves import Array
+from isru.scenario.fields import SAME_DAY
 
 Names = tuple[str, ...]
 Holders = dict[str, frozenset[str]]  # for each fluid, the containers that take it
@@ -25,7 +26,7 @@ def concurrency(scenario: Scenario, columns: Columns, leg: Leg) -> Array:
         rule = "aboard" if scenario.arcs[leg.arc].contained else "free"
     else:
         vehicles = tuple(scenario.vehicles)
-        rule = scenario.nodes[leg.start.node].storage
+        rule = storage_rule(scenario, leg)
     tanks = tuple(name for name in columns.holds if name in scenario.commodities)
 
     rows = burn_fits_in_own_tanks(scenario, columns, leg)
@@ -34,6 +35,14 @@ def concurrency(scenario: Scenario, columns: Columns, leg: Leg) -> Array:
     if rule == "aboard":
         rows += payload_fits_aboard(scenario, columns, vehicles, leg.riders)
     return np.array(rows).reshape(-1, columns.size)
+
+
+def storage_rule(scenario: Scenario, wait: Leg) -> str:
+    """Return the node's storage mode, or "free" if the wait is short enough."""
+    node = scenario.nodes[wait.start.node]
+    if node.free_up_to_days and wait.days <= node.free_up_to_days + SAME_DAY:
+        return "free"
+    return node.storage
 
 
 def burn_fits_in_own_tanks(

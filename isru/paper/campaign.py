@@ -47,14 +47,40 @@ def case(
     propellant_tank_ratio: float = 1.478,
     reading: str = "reference",
 ) -> Scenario:
-    """The paper's cislunar campaign (Tables 3-4, Eqs. 38-40).
+    """Return the paper's cislunar campaign (Tables 3-4, Eqs. 38-40).
 
-    ``architecture`` is ``concentrated``, ``distributed``, or ``none`` for no ISRU at all. With
-    ``setup`` the first year has no demands. ``productivity`` multiplies every plant's throughput.
-    At each ``mass_interval_kg`` of plant, throughput per kg rises by ``volume_discount`` and cost
-    per kg falls by ``cost_discount``. ``leo_eml1_delta_v_km_s`` holds both ways, unless the way
-    back is aerobraked. ``propellant_tank_ratio`` is the kg of propellant that a kg of tank holds.
-    ``reading`` is ``reference``, or :data:`SWITCHES` joined by ``+``.
+    Parameters
+    ----------
+    architecture : str
+        ``concentrated``, ``distributed``, or ``none`` for no ISRU at all. A distributed campaign
+        may build at EML1, but need not.
+    setup : bool
+        Whether the first year has no demands.
+    years : int
+        The length of the campaign, with any setup phase.
+    productivity : float
+        Multiplies every plant's throughput.
+    volume_discount, cost_discount : float
+        The shares by which throughput per kg rises, and cost per kg falls, at each mass interval.
+    mass_interval_kg : float
+        The length of that interval.
+    leo_eml1_delta_v_km_s : float
+        The delta-v between LEO and EML1. It holds both ways, unless the way back is aerobraked.
+    propellant_tank_ratio : float
+        The kg of propellant that a kg of tank holds.
+    reading : str
+        The assumptions that fill in the inputs we lack: ``reference``, or ``calibrated``, which was
+        picked for its fit to the costs of Table 5. Join :data:`SWITCHES` to either with ``+``, as in
+        ``calibrated+must_distribute``.
+
+    Returns
+    -------
+    Scenario
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
     """
     given = {
         "architecture": architecture.lower() if isinstance(architecture, str) else architecture,
@@ -106,8 +132,11 @@ def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
         arcs["leo_moon"] = {"from": "LEO", "to": "Moon", "delta_v_km_s": 5.93, "flight_days": 2, "departs": departs}
     if "launcher_holds_propellant" in on:
         arcs["launch"]["contained"] = False
-    if "free_storage" in on:
-        data["nodes"] |= {node: {"storage": "free"} for node in ("LEO", "GEO", "EML1", "Moon")}
+    for node in ("LEO", "GEO", "EML1", "Moon"):
+        if "free_storage" in on:
+            data["nodes"][node]["storage"] = "free"
+        if "free_short_waits" in on:
+            data["nodes"][node]["free_up_to_days"] = 7
 
 
 def _set_timing(data: Data, arguments: Arguments, on: frozenset[str]) -> None:

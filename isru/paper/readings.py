@@ -1,4 +1,4 @@
-"""What the paper leaves open, as named switches. A reading is one choice for each."""
+"""The inputs that we had to assume, as named switches. A reading is one choice for each."""
 
 from isru.errors import InputError, suggest
 
@@ -25,6 +25,12 @@ SWITCHES = {
     "open_order": "every arc in space is open on each of four days in a window, so legs fly in any order",
     "must_distribute": "the distributed architecture must build at least 1000 kg at EML1",
     "no_fixed_cost": "J(1000) in Eq. (40) is $0 in place of $10M",
+    "free_short_waits": "fluids need no spacecraft or tank while they wait within a window, for up to 7 days",
+}
+# The switches that each named reading turns on. "calibrated" was picked from hundreds for its fit to Table 5's costs.
+NAMED = {
+    "reference": (),
+    "calibrated": ("demands_later", "initial_each", "return_first", "launcher_holds_propellant", "free_short_waits"),
 }
 RIVALS = (
     {"demands_later", "demands_first_window"},
@@ -34,16 +40,31 @@ RIVALS = (
 
 
 def switches(reading: str) -> frozenset[str]:
-    """The switches that a reading turns on: ``reference`` has none, and others are joined by ``+``."""
+    """Return the switches that a reading turns on.
+
+    Parameters
+    ----------
+    reading : str
+        ``reference``, ``calibrated`` or a switch, or several of those joined by ``+``.
+
+    Raises
+    ------
+    InputError
+        If a word is unknown, or two of the switches exclude each other.
+    """
     if not isinstance(reading, str):
-        raise InputError(f"reading: expected 'reference' or switches joined by +, got {reading!r}")
-    on = frozenset(word.strip().lower() for word in reading.split("+")) - {"reference"}
-    problems = [
-        f"reading: unknown switch '{w}'; {suggest(w, ['reference', *SWITCHES])}" for w in sorted(on - set(SWITCHES))
-    ]
-    problems += [
-        f"reading: {' and '.join(sorted(on & group))} exclude each other" for group in RIVALS if len(on & group) > 1
-    ]
+        raise InputError(f"reading: expected 'reference', 'calibrated' or switches joined by +, got {reading!r}")
+    words = {word.strip().lower() for word in reading.split("+")}
+    known = [*NAMED, *SWITCHES]
+    problems = [f"reading: unknown switch '{word}'; {suggest(word, known)}" for word in sorted(words - set(known))]
+
+    on = words - NAMED.keys()
+    for name in words & NAMED.keys():
+        on |= set(NAMED[name])
+    for group in RIVALS:
+        if len(on & group) > 1:
+            clashing = [name if name in words else f"{name} (part of calibrated)" for name in sorted(on & group)]
+            problems.append(f"reading: {' and '.join(clashing)} exclude each other")
     if problems:
         raise InputError(*problems)
-    return on
+    return frozenset(on)

@@ -143,6 +143,10 @@ def surprises(scenario: Scenario) -> Iterator[Finding]:
         if may_weigh_nothing and (rate := piecewise(curve, plant.max_mass_kg).y[0]):
             cause = f"lets a plant of 0 kg make {rate:,.6g} kg a year; to rule out small plants, start the curve at 0"
             yield (*path, "flat_below_kg") if isinstance(curve, Slopes) else path, cause
+    for name, node in scenario.nodes.items():
+        if node.free_up_to_days and node.storage == "none":
+            cause = "has no effect, since nothing waits where storage is none; for short waits, use storage: tanks"
+            yield ("nodes", name, "free_up_to_days"), cause
     for name, site in scenario.sites.items():
         if scenario.nodes[site.node].storage == "none" and site.mass_kg != 0:
             cause = f"the plant can never run: plants work while stock waits, and nodes.{site.node}.storage is none"

@@ -71,6 +71,7 @@ class Node(Entry):
     storage: Annotated[Literal["tanks", "aboard", "free", "none"], BeforeValidator(_lower)] = _key(
         "What stock needs in order to wait here.", "tanks"
     )
+    free_up_to_days: Amount = _key("A wait of at most this many days needs no container or payload room.", 0.0)
     boil_off_per_day: ByCommodity[f.LossRate] = _key("Overrides commodities' own rates for waits here.", {})
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from isru.model.columns import Columns
+from isru.model.concurrency import storage_rule
 from isru.model.stages import may_board
 from isru.network import Event, Leg, Network, expand
 from isru.plan import Shortfall
@@ -133,7 +134,7 @@ def _cause(reach: Reach, short: Shortfall) -> str | None:
     on_hand = {name for name in holders if sources[name]}
 
     def contained(leg: Leg) -> bool:
-        is_free = not scenario.arcs[leg.arc].contained if leg.arc else scenario.nodes[leg.start.node].storage == "free"
+        is_free = not scenario.arcs[leg.arc].contained if leg.arc else storage_rule(scenario, leg) == "free"
         return is_free or any(reach.boards(holder, leg) for holder in on_hand)
 
     def powered(leg: Leg) -> bool:
