@@ -3,7 +3,7 @@ READY := .venv/.ready
 BIN := $(CURDIR)/.venv/bin
 RUN := PATH="$(BIN):$$PATH" PYTHONPATH="$(CURDIR)/notebooks" env -u MPLBACKEND
 
-.PHONY: all table5 book test studies bench notebooks
+.PHONY: all table5 sensitivities book test studies bench notebooks
 .NOTPARALLEL:
 
 all: table5 book
@@ -16,6 +16,11 @@ $(READY): requirements.txt pyproject.toml
 
 table5: $(READY)
 	@$(RUN) python -m studies.table5
+
+# Figs. 9-13 through notebooks/sweep.ipynb, and then the chapters that show them.
+sensitivities: $(READY)
+	@$(RUN) python -m studies.sensitivities
+	@$(RUN) python -m studies.refresh sensitivity claims index
 
 # From scratch, since a second build passes over warnings that the first gave.
 book: $(READY)

@@ -20,7 +20,7 @@ sphinx:
     # Jupyter Book's own list without sphinx_thebe, whose script is added twice and breaks every page's console.
     extensions: [sphinx_togglebutton, sphinx_copybutton, myst_nb, jupyter_book, sphinx_external_toc, sphinx_design,
                  sphinx_multitoc_numbering, sphinx_comments, sphinx_book_theme,
-                 sphinxcontrib.bibtex, sphinx-mathjax-offline, sphinx.ext.autodoc]
+                 sphinxcontrib.bibtex, sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
     html_context: {default_mode: light}  # without one, the theme logs an error
     myst_dmath_allow_digits: false  # or "$5 to $10" is read as maths
     myst_dmath_allow_space: false

@@ -12,18 +12,17 @@ parts:
       - file: notebooks/sizing
       - file: notebooks/framework
       - file: book/notation
-  - caption: The case study
+  - caption: The paper's results
     numbered: 1
     chapters:
       - file: notebooks/inputs
       - file: notebooks/table5
-  - caption: Does it reproduce?
-    numbered: 1
-    chapters:
-      - file: notebooks/readings
-      - file: notebooks/cliff
-      - file: notebooks/plant_mass
       - file: notebooks/sensitivity
+      - file: book/rerun
+        sections:
+          - file: notebooks/case
+          - file: notebooks/sweep
+      - file: notebooks/readings
       - file: notebooks/claims
   - caption: Beyond the paper
     numbered: 1
@@ -45,12 +44,10 @@ parts:
   - caption: Reference
     numbered: 1
     chapters:
-      - file: book/rerun
-        sections:
-          - file: notebooks/case
-          - file: notebooks/hedge
       - file: notebooks/format
       - file: book/cli
+        sections:
+          - file: notebooks/hedge
       - file: book/api
       - file: book/equations
       - file: book/checks

@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from isru.solver.hedging import hedge
     from isru.solver.run import solve
     from isru.store import load_hedge, load_plan, save_hedge, save_plan
+    from isru.sweeps.sensitivity import sensitivity
     from isru.sweeps.sweep import sweep
 
 __all__ = [
     "AuditError", "Hedge", "InputError", "InputWarning", "Model", "NoPlanError", "Plan", "Scenario", "SolverError",
     "audit", "change", "example", "hedge", "load", "load_hedge", "load_plan", "paper", "plots", "save_hedge",
-    "save_plan", "solve", "sweep",
+    "save_plan", "sensitivity", "solve", "sweep",
 ]  # fmt: skip
 
 # Imported on first use: cvxpy, matplotlib and Dask take seconds to load, and few programs need all three.
@@ -31,7 +32,7 @@ _HOMES = {
     "Plan": "plan", "Scenario": "scenario", "change": "scenario", "load": "scenario", "solve": "solver.run",
     "load_plan": "store", "save_plan": "store", "sweep": "sweeps.sweep", "example": "examples",
     "Model": "model.interface", "Hedge": "hedged", "hedge": "solver.hedging", "load_hedge": "store",
-    "save_hedge": "store",
+    "save_hedge": "store", "sensitivity": "sweeps.sensitivity",
 }  # fmt: skip
 
 

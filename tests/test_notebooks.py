@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -15,7 +16,8 @@ from studies.captions import CAPTION, chapters, renumber
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 METHOD = chapters()[1 : chapters().index("notation")]
-STANDALONE = [*METHOD, "mars", "campaigns", "change_the_model", "case", "hedge"]
+STANDALONE = [*METHOD, "mars", "campaigns", "change_the_model", "case", "sweep", "hedge"]
+UNNUMBERED = {"batch", "case", "sweep", "hedge", "format"}
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -57,10 +59,11 @@ def test_a_notebook_that_needs_the_clone_says_so(path):
     assert not needs_clone or "a clone of the project" in text(path.stem, "markdown")
 
 
-@pytest.mark.parametrize("name", sorted({path.stem for path in NOTEBOOKS} - {"batch", "case", "hedge", "format"}))
+@pytest.mark.parametrize("name", sorted({path.stem for path in NOTEBOOKS} - UNNUMBERED))
 def test_every_figure_and_table_has_its_numbered_caption(name):
     notebook = read(name)
-    cells = [cell for cell in notebook.cells if "remove-cell" not in cell.metadata.get("tags", ())]
+    # A folded cell is described by the prompt that unfolds it.
+    cells = [cell for cell in notebook.cells if not {"remove-cell", "hide-cell"} & set(cell.metadata.get("tags", ()))]
     for cell, following in zip(cells, [*cells[1:], cells[0]], strict=True):
         for kind, word in (("image/png", "Figure"), ("text/html", "Table")):
             if kind in shown(cell):
@@ -85,9 +88,9 @@ def test_a_method_chapter_builds_its_own_model_and_has_exercises(name):
     assert all("assert" in cell.source and cell.outputs for cell in solutions)
 
 
-def nbval(path):
+def nbval(path, *options):
     alone = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "MPLBACKEND")}
-    command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", path.name]
+    command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", *options, path.name]
     return subprocess.run(command, cwd=path.parent, env=alone, capture_output=True, text=True)
 
 
@@ -104,4 +107,17 @@ def test_nbval_fails_on_a_changed_number_in_a_sentence(tmp_path):
     nbformat.write(notebook, tmp_path / "mars.ipynb")
     result = nbval(tmp_path / "mars.ipynb")
     assert "mismatch 'text/markdown'" in result.stdout
+    assert "1 failed" in result.stdout
+
+
+def test_nbval_fails_the_sensitivity_chapter_when_the_model_changes(tmp_path):
+    """A notebook imports the `isru` beside it first. In this copy, every plant makes a fifth less."""
+    for folder in ("isru", "notebooks/studies"):
+        shutil.copytree(ROOT / folder, tmp_path / Path(folder).name)
+    shutil.copy(ROOT / "notebooks/sensitivity.ipynb", tmp_path)
+    production = tmp_path / "isru/model/production.py"
+    assert production.read_text().count("run.years") == 1
+    production.write_text(production.read_text().replace("run.years", "0.8 * run.years"))
+    result = nbval(tmp_path / "sensitivity.ipynb", "--exitfirst")
+    assert re.search(r"AssertionError.*: the stored table is out of date", result.stdout), result.stdout
     assert "1 failed" in result.stdout

@@ -5,13 +5,13 @@ import random
 import pytest
 from builders import ROOT
 
-from isru.paper import PUBLISHED, label
 from studies import __main__ as make_studies
-from studies import runs
+from studies import runs, table5
 from studies.definitions import STUDIES, case
 from studies.evidence import savings
+from studies.fits import errors
 from studies.readings import AGAINST_THE_PAPER, READINGS, searched
-from studies.show import millions, span
+from studies.show import percent, span, whole_percent
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -24,7 +24,7 @@ def test_no_hash_is_stale(study):
 def test_a_sample_solves_to_the_stored_cost(study):
     table, all_runs = runs.stored(study), list(STUDIES[study]())
     quick = [
-        n for n, run in enumerate(all_runs) if table["status"][n] == "optimal" and run.scenario.horizon_days < 1000
+        n for n, run in enumerate(all_runs) if table["status"][n] == "optimal" and run.scenario.horizon_days < 1100
     ]
     quick = [n for n in quick if all_runs[n].labels.get("design") != "free"]
     quick = [n for n in quick if all_runs[n].labels.get("risk") in (None, "EML1 plant fails")]
@@ -48,14 +48,22 @@ def test_make_studies_resumes(tmp_path, monkeypatch):
 
 def test_the_readme_repeats_the_stored_results():
     readme, table = (ROOT / "README.md").read_text(), runs.stored("table5")
-    for row in table.query("reading == 'reference'").itertuples():
-        costs = (
-            PUBLISHED[row.architecture, row.setup][0],
-            row.total_cost_usd,
-            row.total_cost_usd - row.payload_launch_usd,
-        )
-        assert " | ".join([label(row.architecture, row.setup), *map(millions, costs)]) in readme
-    assert f"saves {span(savings(table, ['setup']).query('setup')['saving'])} with" in readme
+    ours = table.query("reading == 'calibrated'")
+    for row in table5.costs(ours).to_numpy():
+        assert " | ".join(row) in readme
+    may = savings(table, ["setup"]).set_index(["reading", "setup"])["saving"]
+    must = savings(runs.stored("must_distribute").query("value == 1"), ["setup"]).set_index(["reading", "setup"])
+    must = must["saving"]["calibrated"]
+    too_high = errors(table.query("reading == 'reference'"))["cost_error"]
+    too_heavy = errors(ours)["mass_error"].nlargest(3)
+    for words in (
+        f"distributing saves {percent(may['calibrated', True])}.",
+        f"saves {percent(must[True])} with a setup phase and costs {percent(-must[False])} more",
+        f"the saving with a setup phase is {percent(may['reference', True])}",
+        f"costs {span(too_high, whole_percent)} above",
+        f"masses are {span(too_heavy, whole_percent)} too high",
+    ):
+        assert words in readme
 
 
 def test_a_table_from_the_first_release_opens_as_the_reference_reading(monkeypatch):

@@ -1,4 +1,4 @@
-"""What the book may conclude from two runs, and from several readings."""
+"""What the book may conclude from two runs, and from several comparisons."""
 
 import pandas as pd
 import pytest
@@ -6,7 +6,7 @@ import pytest
 from studies import evidence
 from studies.evidence import savings
 from studies.readings import READINGS
-from studies.verdicts import DEPENDS, FAILS, HOLDS, TIE, UNPROVED, Claim, verdict
+from studies.verdicts import FAILS, HOLDS, PARTLY, UNPROVED, Claim, verdict
 
 CHEAPER, DEARER, EQUAL, LOOSE = (98, 98), (102, 102), (100, 99.99), (98, 90)
 OVERLAPS = (101, 95)
@@ -22,33 +22,60 @@ def compared(*distributed):
     return savings(pd.DataFrame(rows, columns=["reading", "architecture", "total_cost_usd", "lower_bound_usd"]), [])
 
 
+def outcome(tests):
+    return next((name for name in ("wins", "loses", "tie") if tests[name].item()), None)
+
+
 @pytest.mark.parametrize(
     ("result", "expected"),
-    [(CHEAPER, HOLDS), (LOOSE, HOLDS), (DEARER, FAILS), (EQUAL, TIE), ((99.995, 99.99), TIE), (OVERLAPS, UNPROVED)],
+    [
+        (CHEAPER, "wins"),
+        (LOOSE, "wins"),
+        (DEARER, "loses"),
+        (EQUAL, "tie"),
+        ((99.995, 99.99), "tie"),
+        (OVERLAPS, None),
+    ],
 )
 def test_one_comparison(result, expected):
-    assert verdict(compared(result)) == expected
+    assert outcome(compared(result)) == expected
 
 
 @pytest.mark.parametrize(
     ("results", "expected"),
     [
-        ((CHEAPER, CHEAPER, CHEAPER, LOOSE), HOLDS),
-        ((CHEAPER, CHEAPER, CHEAPER, EQUAL), DEPENDS),
-        ((CHEAPER, DEARER, OVERLAPS, CHEAPER), DEPENDS),
-        ((CHEAPER, CHEAPER, CHEAPER, OVERLAPS), UNPROVED),
-        ((EQUAL, EQUAL, EQUAL, EQUAL), TIE),
-        ((EQUAL, DEARER, DEARER, DEARER), FAILS),
-        ((CHEAPER, CHEAPER, CHEAPER), UNPROVED),  # a reading that was not run proves nothing
+        ((CHEAPER, LOOSE), HOLDS),
+        ((CHEAPER, EQUAL), PARTLY),
+        ((CHEAPER, DEARER, OVERLAPS), PARTLY),
+        ((EQUAL, DEARER), FAILS),
+        ((CHEAPER, OVERLAPS), UNPROVED),
+        ((DEARER, OVERLAPS), UNPROVED),
     ],
 )
-def test_over_the_readings(results, expected):
-    assert Claim("", compared(*results)).verdict == expected
+def test_a_verdict_on_several_comparisons(results, expected):
+    assert verdict(compared(*results)) == expected
+
+
+def test_a_reading_that_was_not_run_proves_nothing():
+    claim = Claim("", compared(CHEAPER), "")
+    assert (claim.under("reference"), claim.under("calibrated")) == (HOLDS, UNPROVED)
+
+
+@pytest.mark.parametrize(
+    ("later", "expected"),
+    [((192, 192), "wins"), ((199, 199), "loses"), ((195, 195), "tie"), ((198, 190), None)],
+)
+def test_a_saving_grows_in_dollars_and_not_in_percent(later, expected):
+    """Distributing saves 5 of 100 at first, and the concentrated cost then doubles."""
+    costs = [(100, 100), (95, 95), (200, 200), later]
+    runs = pd.DataFrame(costs, columns=["total_cost_usd", "lower_bound_usd"]).assign(reading="reference", setup=True)
+    runs = runs.assign(value=[3, 3, 5, 5], architecture=["concentrated", "distributed"] * 2)
+    assert outcome(evidence.growth(runs, 3, 5)) == expected
 
 
 @pytest.mark.parametrize(
     ("distributed", "expected"),
-    [((103, 103), HOLDS), ((107, 107), FAILS), ((105, 105), TIE), ((107, 103), UNPROVED)],
+    [((103, 103), "wins"), ((107, 107), "loses"), ((105, 105), "tie"), ((107, 103), None)],
 )
 def test_being_cheaper_is_not_being_more_robust(distributed, expected, monkeypatch):
     """A risk takes the concentrated plan from 100 to 110. The distributed one starts from 95."""
@@ -59,4 +86,4 @@ def test_being_cheaper_is_not_being_more_robust(distributed, expected, monkeypat
 
     tables = {"table5": runs((100, 100), (95, 95), setup=True), "hedging": runs((110, 110), distributed, risk="dust")}
     monkeypatch.setattr(evidence, "stored", tables.get)
-    assert verdict(evidence.robustness()) == expected
+    assert outcome(evidence.robustness()) == expected

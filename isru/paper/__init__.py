@@ -2,6 +2,7 @@
 
 from isru.paper.campaign import case
 from isru.paper.published import PUBLISHED, compare, label, reported
+from isru.paper.ranges import RANGES
 from isru.paper.readings import RIVALS, SWITCHES
 
-__all__ = ["PUBLISHED", "RIVALS", "SWITCHES", "case", "compare", "label", "reported"]
+__all__ = ["PUBLISHED", "RANGES", "RIVALS", "SWITCHES", "case", "compare", "label", "reported"]

@@ -1,4 +1,4 @@
-"""Checks the parameters of ``case.ipynb`` and ``hedge.ipynb``, since papermill only warns about a misspelt one."""
+"""Checks the parameters of the notebooks that papermill runs, since it only warns about a misspelt one."""
 
 import inspect
 import sys
@@ -56,6 +56,15 @@ def requested_hedge(namespace: Mapping[str, Any]) -> tuple[Scenario, str]:
     if problems:
         raise InputError(*problems)
     return load(file or path_of("mars")), futures or str(path_of("mars", futures=True))
+
+
+def check_sweep(namespace: Mapping[str, Any]) -> None:
+    """Raise an InputError if a notebook's variables include one that ``sweep.ipynb`` does not take."""
+    known = ["parameter", "values", "reading", "years", "time_limit", "out"]
+    # `results` is the notebook's own, and is still there when a cell is run twice.
+    problems = _misspelt({name: value for name, value in namespace.items() if name != "results"}, known)
+    if problems:
+        raise InputError(*problems)
 
 
 def _misspelt(namespace: Mapping[str, Any], known: list[str]) -> list[str]:

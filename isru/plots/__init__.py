@@ -4,5 +4,6 @@ from isru.plots.branches import branches
 from isru.plots.charts import cash_flow, costs, curves, network
 from isru.plots.flights import timeline
 from isru.plots.style import COLOURS, drawing
+from isru.plots.sweeps import sensitivity
 
-__all__ = ["COLOURS", "branches", "cash_flow", "costs", "curves", "drawing", "network", "timeline"]
+__all__ = ["COLOURS", "branches", "cash_flow", "costs", "curves", "drawing", "network", "sensitivity", "timeline"]

@@ -1,11 +1,29 @@
-"""The figure of a sweep."""
+"""The figures of sweeps."""
 
 import math
+from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from isru.plots.style import cost_scale, drawing
+from isru.errors import InputError
+from isru.plots.style import COLOURS, cost_scale, drawing
+
+AXIS_LABELS = {
+    "years": "Mission duration (years)",
+    "productivity": "ISRU productivity (times the paper's)",
+    "volume_discount": "Volume discount (share per mass interval)",
+    "cost_discount": "Cost discount (share per mass interval)",
+    "mass_interval_kg": "Mass interval (kg)",
+    "leo_eml1_delta_v_km_s": "Delta-v between LEO and EML1 (km/s)",
+    "propellant_tank_ratio": "Propellant held by 1 kg of tank (kg)",
+}
+# The two architectures often cost the same, so one's marks must show inside the other's.
+MARKS: dict[str, dict[str, Any]] = {
+    "concentrated": {"marker": "s", "markersize": 9, "markerfacecolor": "white", "linewidth": 3},
+    "distributed": {"marker": "o", "markersize": 4.5, "linewidth": 1.5},
+}
 
 
 def _short(value: object) -> str:
@@ -39,3 +57,74 @@ def sweep_figure(results: pd.DataFrame, varied: list[str], cost_unit: str = "usd
         if others and len(lines) <= 12:
             axes.legend(list(lines.values()), list(lines), title="\n".join(others))
     return figure
+
+
+def sensitivity(results: pd.DataFrame, *, plant_mass: bool | None = None) -> Figure:
+    """Draw total cost against one input of the paper's case, as its Figs. 9-13 do.
+
+    There is a line for each architecture, with and without a setup phase. Where a run was not proved
+    optimal, a bar reaches down to its lower bound.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        The table that :func:`isru.sensitivity` returns, or its ``results.csv`` read back.
+    plant_mass : bool, optional
+        Whether a second panel shows the mass of plant built. By default it does for
+        ``mass_interval_kg`` alone, as in Fig. 13.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the table is not of one parameter and one reading.
+    """
+    if not {"parameter", "reading"} <= set(results) or len(results.groupby(["parameter", "reading"])) != 1:
+        raise InputError("results: expected the table of one sensitivity, with one parameter and one reading")
+    parameter, reading = results.iloc[0][["parameter", "reading"]]
+    if plant_mass is None:
+        plant_mass = parameter == "mass_interval_kg"
+    panels = 2 if plant_mass else 1
+
+    with drawing(7, 2 + 2.5 * panels, panels, sharex=True, squeeze=False) as (figure, grid):
+        top, bottom = grid[0, 0], grid[-1, 0]
+        _four_lines(top, results, results["total_cost_usd"] / 1e6, "Total mission cost ($M)")
+        unproved = results[results["status"] == "time_limit"]
+        top.vlines(unproved["value"], unproved["lower_bound_usd"] / 1e6, unproved["total_cost_usd"] / 1e6, "black")
+        if plant_mass:
+            _four_lines(bottom, results, results["plant_mass_kg"], "ISRU mass deployed (kg)")
+        bottom.set_xlabel(AXIS_LABELS[parameter])
+        values = sorted(set(results["value"]))
+        if parameter == "propellant_tank_ratio":  # it spans more than a factor of ten
+            bottom.set_xscale("log")
+            bottom.minorticks_off()
+        if len(values) <= 6 or parameter == "propellant_tank_ratio":
+            bottom.set_xticks(values, [f"{value:,g}" for value in values])
+
+        notes = [f"Assumptions: {reading}"]
+        if len(unproved):
+            notes.append(f"{len(unproved)} unproved, with a black bar down to the bound")
+        missing = results["total_cost_usd"].isna().sum()
+        if missing:
+            notes.append(f"{missing} of {len(results)} runs have no plan")
+        top.set_title("; ".join(notes), loc="left", fontsize=10, wrap=True)
+        figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=2, handlelength=3.5)
+    return figure
+
+
+def _four_lines(axes: Axes, results: pd.DataFrame, heights: pd.Series, y_label: str) -> None:
+    """Draw a line for each of the four cases."""
+    for (setup, architecture), rows in results.sort_values("value").groupby(["setup", "architecture"]):
+        axes.plot(
+            rows["value"],
+            heights[rows.index],
+            color=COLOURS[architecture],
+            linestyle=(0, (4 / MARKS[architecture]["linewidth"],) * 2) if setup else "-",
+            label=f"{architecture.capitalize()}, {'with' if setup else 'no'} setup phase",
+            **MARKS[architecture],
+        )
+    axes.set_ylabel(y_label)
+    axes.yaxis.set_major_formatter("{x:,.0f}")

@@ -26,16 +26,17 @@ def run_jobs(
     count: int,
     workers: int | None = None,
     scheduler: str | None = None,
+    bar: bool = True,
 ) -> Iterator[tuple[Key, Result | Exception]]:
     """Yield each job's key with ``work(argument)``, or with its error, as it finishes.
 
-    Only a few jobs are out at a time, so memory does not grow with their number.
+    Only a few jobs are out at a time, so memory does not grow with their number. ``bar`` allows a progress bar.
     """
     if not count:
         return
     with ExitStack() as stack:
         client = _local(stack, min(workers or CPU_COUNT, count)) if scheduler is None else _remote(stack, scheduler)
-        progress = stack.enter_context(tqdm(total=count, unit="job", disable=not someone_is_watching()))
+        progress = stack.enter_context(tqdm(total=count, unit="job", disable=not (bar and someone_is_watching())))
 
         def room() -> int:
             return workers if scheduler and workers else 2 * max(sum(client.nthreads().values()), 1)

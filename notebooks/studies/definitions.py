@@ -1,6 +1,5 @@
-"""Which runs make up each study. A study may read the stored results of one listed before it."""
+"""Which runs make up each study beyond the paper, and the list of all studies."""
 
-import math
 from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
@@ -9,20 +8,12 @@ import numpy as np
 from scipy.stats import qmc
 
 import isru
-from isru.paper import PUBLISHED, case
-from studies.readings import FAR_SIDE, READINGS, searched
-from studies.runs import SITES, Run, stored
+from isru.paper import case
+from studies import reproduction
+from studies.readings import READINGS
+from studies.runs import SITES, Run
 
 ARCHITECTURES = ("concentrated", "distributed")
-SENSITIVITIES = {
-    "years": (2, 3, 4, 5),
-    "productivity": (0.5, 0.75, 1.0, 1.25, 1.5, 2.0),
-    "volume_discount": (0.0, 0.05, 0.1, 0.15, 0.2),
-    "cost_discount": (0.0, 0.05, 0.1, 0.15, 0.2),
-    "mass_interval_kg": (1500, 2250, 3000, 4500, 6000),
-}
-DELTA_VS = (3.4, 3.5, 3.6, 3.62, 3.64, 3.7, 3.77, 3.9)
-TANK_RATIOS = (1.0, 1.478, 2.5, 5.0, 10.8, 40.0)
 # name: (least, greatest); each is drawn evenly on a log scale
 UNCERTAIN = {
     "launch_usd_per_kg": (1500, 10_000),
@@ -44,96 +35,6 @@ DISCOUNT_RATES = (0.0, 0.05, 0.1, 0.15)
 RUNNING_SHARE, RUNNING_USD_PER_KG = 129 / 3000, 129e6 / 30_000
 # name: how the operating cost is carried over from that mine, and the plants' life in years
 OWNERSHIP = {"free": (None, None), "by price": ("price", None), "by mass": ("mass", None), "short life": ("mass", 2)}
-
-
-def _four_cases(
-    reading: str, labels: dict[str, Any], settings: dict[str, Any] | None = None, **arguments: Any
-) -> Iterator[Run]:
-    for architecture, setup in PUBLISHED:
-        named = {"reading": reading, **labels, "architecture": architecture, "setup": setup}
-        yield Run(named, case(architecture, setup, reading=reading, **arguments), settings or {})
-
-
-def table5() -> Iterator[Run]:
-    for reading in READINGS:
-        yield from _four_cases(reading, {})
-
-
-def pinned() -> Iterator[Run]:
-    for run in table5():
-        _, published_kg = PUBLISHED[run.labels["architecture"], run.labels["setup"]]
-        yield Run(run.labels, run.scenario, {"plant_kg": published_kg})
-
-
-def plant_mass() -> Iterator[Run]:
-    for run, optimum in zip(table5(), stored("table5")["total_cost_usd"], strict=True):
-        for extreme in ("least", "most"):
-            settings = {"extreme": extreme, "budget_usd": round(1.005 * optimum, -3), "gap": 0.002}
-            yield Run(run.labels | {"extreme": extreme}, run.scenario, settings)
-
-
-def delta_v() -> Iterator[Run]:
-    for reading, value in product(READINGS, DELTA_VS):
-        if reading != FAR_SIDE:  # that one is a point on the reference reading's line
-            yield from _four_cases(reading, {"value": value}, leo_eml1_delta_v_km_s=value)
-
-
-def reach_km_s(capacity_kg: float) -> float:
-    """The delta-v that the paper's spacecraft, with this capacity, can give to one year's payload."""
-    scenario = case("none")
-    craft = scenario.to_dict()["vehicles"]["spacecraft"]
-    arrives_kg = craft["dry_mass_kg"] + scenario.supplies["payload"].amount
-    return craft["isp_s"] * scenario.g0_m_s2 / 1000 * math.log(1 + capacity_kg / arrives_kg)
-
-
-def cliff() -> Iterator[Run]:
-    """Is the step where one spacecraft can just take a year's payload? Move that point, then forbid that flight."""
-    for capacity, side in product((60_000, 65_000, 70_000), (-1, 1)):
-        value = round(reach_km_s(capacity) + 0.005 * side, 4)
-        labels = {"test": "below" if side < 0 else "above", "asked_kg": capacity, "value": value}
-        for run in _four_cases("reference", labels, leo_eml1_delta_v_km_s=value):
-            yield Run(run.labels, isru.change(run.scenario, {"vehicles.spacecraft.propellant_capacity_kg": capacity}))
-    value = round(reach_km_s(65_000) - 0.005, 4)
-    labels = {"test": "forbidden", "asked_kg": 65_000, "value": value}
-    yield from _four_cases("reference", labels, {"payload_per_spacecraft_kg": 39_900}, leo_eml1_delta_v_km_s=value)
-
-
-def tank_ratio() -> Iterator[Run]:
-    for reading, value in product(READINGS, TANK_RATIOS):
-        yield from _four_cases(reading, {"value": value}, propellant_tank_ratio=value)
-
-
-def water_tank() -> Iterator[Run]:
-    """Does the saving need water to be easier to hold than propellant? Make its tank just as heavy and as dear."""
-    for run in table5():
-        if run.labels["setup"]:
-            ratio = run.scenario.commodities["propellant_tank"].capacity_kg_per_kg
-            changes = {
-                "commodities.water_tank.capacity_kg_per_kg": ratio,
-                "supplies.water_tank.price_usd": run.scenario.supplies["propellant_tank"].price_usd,
-            }
-            yield Run(run.labels, isru.change(run.scenario, changes))
-
-
-def output_in_tanks() -> Iterator[Run]:
-    """A plant holds its output until its wait ends. An event just before each window makes that output need tanks."""
-    for run in table5():
-        if run.labels["setup"]:
-            eve = {"item": "spares", "days": {"first": 181, "every": 182.5}, "amount": 0}
-            changes = {f"supplies.eve_{node}": eve | {"node": node} for node in ("Moon", "EML1")}
-            yield Run(run.labels, isru.change(run.scenario, changes))
-
-
-def sensitivities() -> Iterator[Run]:
-    for reading, (parameter, values) in product(READINGS, SENSITIVITIES.items()):
-        for value in values:
-            settings = {"time_limit": 90} if parameter == "years" and value > 4 else {}
-            yield from _four_cases(reading, {"parameter": parameter, "value": value}, settings, **{parameter: value})
-
-
-def readings() -> Iterator[Run]:
-    for reading, stage in searched().items():
-        yield from _four_cases(reading, {"stage": stage}, {"time_limit": 180 if reading == "open_order" else 60})
 
 
 def _failures(scenario: isru.Scenario) -> Iterator[tuple[str, float, dict[str, Any]]]:
@@ -295,13 +196,13 @@ def _designed(run: Run, capacity_kg: float | None) -> Run:
 
 
 def sized() -> Iterator[Run]:
-    for run, capacity in product(table5(), (None, *CAPACITIES_KG)):
+    for run, capacity in product(reproduction.baselines(READINGS), (None, *CAPACITIES_KG)):
         yield _designed(run, capacity)
 
 
 IN_ORDER = (
-    *(table5, pinned, delta_v, cliff, tank_ratio, water_tank, output_in_tanks, sensitivities),
+    *reproduction.IN_ORDER,
     *(stress, hedging, decision_map, map_causes, sized, long_run),
-    *(discounting, no_free_plant, replacement, readings, plant_mass, monte_carlo),
+    *(discounting, no_free_plant, replacement, monte_carlo),
 )
 STUDIES: dict[str, Callable[[], Iterator[Run]]] = {study.__name__: study for study in IN_ORDER}

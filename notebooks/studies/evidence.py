@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from studies.readings import READINGS
 from studies.runs import PENALTY_USD_PER_KG, stored
 
 GAP = 1e-4  # the default gap: no smaller difference is ever called a result
@@ -22,8 +23,9 @@ def judged(ranges: pd.DataFrame, solves: int = 2) -> pd.DataFrame:
 
 
 def saving(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """The share of each cost that is saved: as found, and the least and the most that the bounds allow."""
+    """The share of each cost that is saved: as found, and the least and most that the bounds allow. Also in dollars."""
     ranges = {
+        "usd": before["total_cost_usd"] - after["total_cost_usd"],
         "saving": 1 - after["total_cost_usd"] / before["total_cost_usd"],
         "least": 1 - after["total_cost_usd"] / before["lower_bound_usd"],
         "most": 1 - after["lower_bound_usd"] / before["total_cost_usd"],
@@ -45,6 +47,22 @@ def falls(runs: pd.DataFrame, first: float, last: float) -> pd.DataFrame:
     return saving(before, after)
 
 
+def growth(runs: pd.DataFrame, first: float, last: float) -> pd.DataFrame:
+    """With and without setup, whether distributing saves more dollars at one value of a swept input than at another."""
+    table = runs.set_index(["value", "architecture", "reading", "setup"]).sort_index()
+    cost, bound = table["total_cost_usd"], table["lower_bound_usd"]
+
+    def saved_usd(value: float, concentrated: pd.Series, distributed: pd.Series) -> pd.Series:
+        return concentrated[value, "concentrated"] - distributed[value, "distributed"]
+
+    scale = cost[[first, last]].groupby(["reading", "setup"]).max()  # `judged` compares shares of a cost with the gap
+    ranges = {
+        "least": (saved_usd(last, bound, cost) - saved_usd(first, cost, bound)) / scale,
+        "most": (saved_usd(last, cost, bound) - saved_usd(first, bound, cost)) / scale,
+    }
+    return judged(pd.DataFrame(ranges), solves=4).reset_index()
+
+
 def failures() -> pd.DataFrame:
     """Each failure's spending beyond the nominal plan's, and what it leaves unmet."""
     runs, keys = stored("stress"), ["reading", "architecture"]
@@ -55,9 +73,15 @@ def failures() -> pd.DataFrame:
     return runs.assign(extra_usd=spent_usd - runs["nominal_usd"], unmet_kg=unmet_kg)
 
 
+def unchanged() -> pd.DataFrame:
+    """The four cases of Table 5, under the readings of the chapters beyond the paper."""
+    runs = stored("table5")
+    return runs[runs["reading"].isin(READINGS)]
+
+
 def hedges() -> pd.DataFrame:
     """The hedges, after the Table 5 plans as those for the risk "none". A concentrated plan has no EML1 plant."""
-    certain = stored("table5").query("setup")
+    certain = unchanged().query("setup")
     unharmed = certain.query("architecture == 'concentrated'").assign(risk=ONE_SIDED_RISK)
     return pd.concat([certain.assign(risk="none"), stored("hedging"), unharmed], ignore_index=True)
 
@@ -78,7 +102,7 @@ def robustness() -> pd.DataFrame:
     """How much less each risk that both face adds to the distributed plan's expected cost: how far its lead grows."""
     lead = leads()
     certain, risky = lead.loc["none"], lead.drop(["none", ONE_SIDED_RISK], level="risk")
-    scale = stored("table5").query("setup").groupby("reading")["total_cost_usd"].max()
+    scale = unchanged().query("setup").groupby("reading")["total_cost_usd"].max()
     ranges = {
         "usd": risky["usd"] - certain["usd"],
         "least": (risky["least"] - certain["most"]) / scale,
@@ -110,7 +134,7 @@ def break_even_year(with_isru: pd.Series, without: pd.Series) -> int:
 def sizing_gains() -> pd.DataFrame:
     """For each case, the spacecraft that the model designs, and what it saves over the paper's."""
     best = stored("sized").query("design == 'free'").set_index(CASE)
-    gains = saving(stored("table5").set_index(CASE), best)
+    gains = saving(unchanged().set_index(CASE), best)
     return gains.join(best[["capacity_kg", "total_cost_usd", "lower_bound_usd", "gap"]], CASE)
 
 

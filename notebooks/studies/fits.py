@@ -6,7 +6,6 @@ import pandas as pd
 
 from isru.paper import PUBLISHED
 from studies.readings import ACCOUNTING
-from studies.runs import stored
 
 COST_GOAL, MASS_GOAL = 0.02, 0.10
 
@@ -22,10 +21,11 @@ def errors(runs: pd.DataFrame, free_launch: bool = False, with_initial: bool = F
     return runs.assign(name=name, cost_error=cost / paper["cost"] - 1, mass_error=mass / paper["mass"] - 1)
 
 
-def counted_readings() -> pd.DataFrame:
-    """Every solved reading under each way of counting."""
-    runs = stored("readings")
-    return pd.concat([errors(runs, *way) for way in product((False, True), repeat=2)], ignore_index=True)
+def worst_errors(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each reading that has all four plans, under each way of counting: its largest error in cost and in mass."""
+    counted = pd.concat([errors(runs, *way) for way in product((False, True), repeat=2)])
+    whole = counted.groupby("name").filter(lambda rows: rows["total_cost_usd"].notna().all())
+    return whole.set_index("name")[["cost_error", "mass_error"]].abs().groupby("name").max()
 
 
 def routes(runs: pd.DataFrame) -> pd.DataFrame:
@@ -42,17 +42,3 @@ def routes(runs: pd.DataFrame) -> pd.DataFrame:
             "always_refuels": all_through["concentrated", True] & all_through["distributed", True],
         }
     )
-
-
-def ranked_readings() -> pd.DataFrame:
-    """Readings from nearest to farthest. ``miss`` is the worst error as a multiple of its goal."""
-    whole = counted_readings().groupby("name").filter(lambda rows: rows["total_cost_usd"].notna().all())
-    table = whole.groupby("name").agg(
-        reading=("reading", "first"),
-        cost=("cost_error", lambda column: column.abs().max()),
-        mass=("mass_error", lambda column: column.abs().max()),
-        gap=("gap", "max"),
-    )
-    table["miss"] = pd.concat([table["cost"] / COST_GOAL, table["mass"] / MASS_GOAL], axis=1).max(axis=1).round(3)
-    table["routes"] = table["reading"].map(routes(stored("readings")).sum(axis=1))
-    return table.assign(switches=table.index.str.count(r"\+")).sort_values(["miss", "switches", "name"])

@@ -28,7 +28,8 @@ def on_every_core(work: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[t
 
 
 def run_notebook(name: str, output: Path | None, cwd: Path = NOTEBOOKS, **parameters: Any) -> Any:
-    quiet = ["--IPKernelApp.log_level=CRITICAL"]
+    # A sweep's progress then goes to the console alone, and not into the notebook.
+    quiet = ["--IPKernelApp.log_level=CRITICAL", "--IPKernelApp.capture_fd_output=False"]
     return papermill.execute_notebook(
         NOTEBOOKS / name, output, parameters, progress_bar=False, cwd=cwd, extra_arguments=quiet
     )
@@ -48,7 +49,8 @@ def solve_case(case: tuple[str, bool]) -> Path:
     architecture, setup = case
     folder = NOTEBOOKS.parent / "_runs" / "table5" / (architecture + "_setup" * setup)
     folder.parent.mkdir(parents=True, exist_ok=True)
-    run_notebook("case.ipynb", folder.with_suffix(".ipynb"), architecture=architecture, setup=setup, out=str(folder))
+    parameters = {"architecture": architecture, "setup": setup, "reading": "calibrated", "out": str(folder)}
+    run_notebook("case.ipynb", folder.with_suffix(".ipynb"), NOTEBOOKS, **parameters)
     return folder
 
 

@@ -1,14 +1,23 @@
-"""The readings that every study is run under, and the wider search for one that fits Table 5."""
+"""The readings that the studies are run under, and the wider search for one that fits Table 5."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import compress, product
 
 from scipy.stats import qmc
 
 from isru.paper import RIVALS, SWITCHES
 
+BASELINES = ("calibrated", "reference")  # the reproduction follows the first, and checks each headline under the second
+# The switches that lead from `reference` to `calibrated`, in the waterfall's order, and each one's name in the book.
+STEPS = {
+    "demands_later": "Demands at each year's end",
+    "initial_each": "Initial plant of 1,000 kg of each kind",
+    "return_first": "Return legs fly first",
+    "launcher_holds_propellant": "No container on the launcher",
+    "free_short_waits": "No container within a window",
+}
 FAR_SIDE = "low_eml1_delta_v"
-# The switches of each, and its name in the book.
+# The readings of the chapters beyond the paper: the switches of each, and its name in the book.
 READINGS = {
     "reference": "reference",
     "direct_moon_arc+initial_each+return_first": "direct route",
@@ -25,7 +34,12 @@ COMBINED = (
 )
 
 
-def _subsets(*names: str) -> Iterator[list[str]]:
+def joined(switches: Iterable[str]) -> str:
+    """Return the reading that turns on these switches."""
+    return "+".join(switches) or "reference"
+
+
+def subsets(*names: str) -> Iterator[list[str]]:
     return (list(compress(names, bits)) for bits in product((0, 1), repeat=len(names)))
 
 
@@ -40,7 +54,7 @@ def _stages() -> Iterator[tuple[str, Collection[str]]]:
         if name not in (*ACCOUNTING, *AGAINST_THE_PAPER):
             yield "single", [name]
     levers = ("low_geo_delta_v", "payload_ahead", "initial_each", "launcher_holds_propellant", "must_distribute")
-    for on in _subsets(*levers):
+    for on in subsets(*levers):
         yield "grid", on
     for point in qmc.Sobol(len(COMBINED), seed=4).random(32):
         yield "drawn", _without_rivals(list(compress(COMBINED, point < 1 / 3)))
@@ -48,9 +62,9 @@ def _stages() -> Iterator[tuple[str, Collection[str]]]:
     for name in COMBINED:
         if name not in ("aerobraking", "payload_ahead"):
             yield "nearby", ["return_first", name]
-    for on in _subsets("direct_moon_arc", "initial_each", "must_distribute", "no_fixed_cost"):
+    for on in subsets("direct_moon_arc", "initial_each", "must_distribute", "no_fixed_cost"):
         yield "nearby", ["return_first", *on]
-    for on in _subsets("initial_each", "no_fixed_cost"):
+    for on in subsets("initial_each", "no_fixed_cost"):
         yield "nearby", ["either_order", *on]
 
 
@@ -58,5 +72,5 @@ def searched() -> dict[str, str]:
     """Each reading that is solved, and the stage of the search that first reached it."""
     names: dict[str, str] = {}
     for stage, on in _stages():
-        names.setdefault("+".join(name for name in SWITCHES if name in on) or "reference", stage)
+        names.setdefault(joined(name for name in SWITCHES if name in on), stage)
     return names

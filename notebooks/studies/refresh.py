@@ -17,7 +17,7 @@ if __name__ == "__main__":
             print(f"{name}: {notebook}", file=sys.stderr)
         else:
             replace_file(NOTEBOOKS / name, notebook)
-    cells = nbformat.read(NOTEBOOKS / "question.ipynb", 4).cells  # the README shows this chapter's last figure
+    cells = nbformat.read(NOTEBOOKS / "index.ipynb", 4).cells  # the README shows this page's figure
     shown = [output.get("data", {}).get("image/png") for cell in cells for output in cell.get("outputs", ())]
-    (NOTEBOOKS.parent / "book/static/plan.png").write_bytes(base64.b64decode(list(filter(None, shown))[-1]))
+    (NOTEBOOKS.parent / "book/static/architectures.png").write_bytes(base64.b64decode(list(filter(None, shown))[-1]))
     sys.exit(failed)

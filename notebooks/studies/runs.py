@@ -60,6 +60,11 @@ def solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
         plan = _replan(scenario, **settings)
     else:
         plan = isru.solve(scenario, **settings)
+    return row_of(plan)
+
+
+def row_of(plan: isru.Plan) -> dict[str, Any]:
+    """Return what a study's table keeps of a plan."""
     return {"status": plan.status} | (_measures(plan) if plan.found else {})
 
 

@@ -1,6 +1,5 @@
 """How chapters show results: as sentences and tables that read the same everywhere, and that nbval compares."""
 
-import re
 import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -8,8 +7,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from studies.readings import READINGS
-
-MARKS = {"✓": "#00795c", "✗": "#c2410c", "◐": "#0173b2", "=": "#6a3d9a", "?": "#767676"}
 
 
 @dataclass(repr=False)
@@ -30,7 +27,7 @@ def say(text: str) -> Words:
 
 @dataclass(repr=False)
 class Table:
-    """A table shown whole. A cell that starts with a verdict's mark takes that mark's colour."""
+    """A table shown whole."""
 
     frame: pd.DataFrame
     index: bool = False
@@ -40,15 +37,16 @@ class Table:
 
     def _repr_html_(self) -> str:
         with pd.option_context("display.max_colwidth", None):
-            html = self.frame.to_html(index=self.index, index_names=False, border=0, na_rep="", justify="left")
-        for mark, colour in MARKS.items():
-            html = re.sub(f"<td>({re.escape(mark)}[^<]*)", rf'<td><b style="color: {colour}">\1</b>', html)
-        return html
+            return self.frame.to_html(index=self.index, index_names=False, border=0, na_rep="", justify="left")
 
 
 def by_reading(rows: dict[str, pd.Series]) -> Table:
     """A table with a column for each reading. Each row is a series of texts, indexed by reading."""
     return Table(pd.DataFrame(rows).loc[list(READINGS)].rename(index=READINGS).T, index=True)
+
+
+def case_name(architecture: str, setup: bool) -> str:
+    return f"{architecture.capitalize()}, {'with' if setup else 'no'} setup phase"
 
 
 def millions(usd: float) -> str:
@@ -71,6 +69,21 @@ def saving_or_tie(rows: pd.DataFrame) -> pd.Series:
     return rows["saving"].map(percent).mask(rows["tie"], "tie")
 
 
+def saving_in_words(rows: pd.DataFrame) -> pd.Series:
+    """Each saving as a percentage, or "none" where the two costs are proved equal."""
+    return rows["saving"].map(percent).mask(rows["tie"], "none")
+
+
+def savings_by_value(saved: pd.DataFrame, parameter: str) -> Table:
+    """A sweep's savings, from ``evidence.savings``, with a column for each reading with and without setup."""
+    words = saved["usd"].map(millions).mask(saved["tie"], "none")
+    unproved = saved["most"] - saved["least"] > 0.001
+    words[unproved] += saved.loc[unproved, "least"].map(lambda share: f" (proved: at least {percent(share)})")
+    columns = saved["reading"].str.capitalize() + saved["setup"].map({False: ", no setup", True: ", with setup"})
+    table = saved.assign(words=words, column=columns).pivot(index="value", columns="column", values="words")
+    return Table(table.rename(index="{:,g}".format).rename_axis(index=parameter, columns=None).reset_index())
+
+
 def span(values: Iterable[float], shown: Callable[[float], str] = percent) -> str:
     """From the least to the greatest, or one figure if they look the same."""
     ordered = sorted(values)
@@ -79,6 +92,10 @@ def span(values: Iterable[float], shown: Callable[[float], str] = percent) -> st
 
 def tonnes(kg: float) -> str:
     return f"{round(kg / 1000, 1) + 0.0:.1f} t"
+
+
+def whole_tonnes(kg: float) -> str:
+    return f"{round(kg / 1000):,} t"
 
 
 def spelt(count: int) -> str:
