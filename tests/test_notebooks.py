@@ -119,5 +119,5 @@ def test_nbval_fails_the_sensitivity_chapter_when_the_model_changes(tmp_path):
     assert production.read_text().count("run.years") == 1
     production.write_text(production.read_text().replace("run.years", "0.8 * run.years"))
     result = nbval(tmp_path / "sensitivity.ipynb", "--exitfirst")
-    assert re.search(r"AssertionError.*: the stored table is out of date", result.stdout), result.stdout
+    assert re.search(r"AssertionError.*: the stored cost is stale", result.stdout), result.stdout
     assert "1 failed" in result.stdout

@@ -6,13 +6,13 @@ import pandas as pd
 
 from isru.paper import RANGES
 from studies.evidence import CASE, falls, growth, judged, savings
-from studies.fits import COST_GOAL, MASS_GOAL, errors
+from studies.fits import COST_GOAL, MASS_GOAL, errors, routes
 from studies.readings import BASELINES
 from studies.runs import stored
-from studies.show import millions, percent, signed, span, whole_percent
+from studies.show import between, millions, percent, span, whole_percent
 from studies.verdicts import Claim, facts
 
-SUBSTANTIAL = 0.05  # the paper calls a smaller difference "relatively small"
+SUBSTANTIAL = 0.05  # our yardstick; the paper calls a smaller difference between its architectures small
 
 
 def _calibrated(rows: pd.DataFrame) -> pd.DataFrame:
@@ -26,7 +26,8 @@ def about_table5() -> Iterator[Claim]:
     yield Claim(
         "The four costs are those of Table 5",
         facts(by_reading["cost_error"].abs() < COST_GOAL),
-        f"Our costs differ by {span(ours['cost_error'], signed)}. We picked the calibrated assumptions for this fit.",
+        f"Our costs are within {percent(ours['cost_error'].abs().max())} of the paper's. "
+        "That is no independent check, because we picked the calibrated assumptions for this fit.",
     )
     near = ours["mass_error"].abs() < MASS_GOAL
     yield Claim(
@@ -39,18 +40,23 @@ def about_table5() -> Iterator[Claim]:
     saved = savings(runs, ["setup"])
     forced = _calibrated(savings(stored("must_distribute").query("value == 1"), ["setup"])).set_index("setup")
     free = _calibrated(saved).set_index("setup")
-    for setup, word in ((True, "With"), (False, "Without")):
-        yield Claim(
-            f"{word} a setup phase, distributed is cheaper",
-            saved[saved["setup"] == setup],
-            f"Distributing saves {percent(free['saving'][setup])} if it may build at EML1, "
-            f"and {percent(forced['saving'][setup])} if it must.",
-        )
     yield Claim(
-        "Most GEO payload goes by way of EML1",
-        facts(by_reading["geo_via_eml1_kg"] > by_reading["geo_direct_kg"]),
-        f"In our four plans, {span(ours.eval('geo_via_eml1_kg / (geo_via_eml1_kg + geo_direct_kg)'), whole_percent)} "
-        "of it does. The paper's distributed plan without a setup phase sends a part direct.",
+        "With a setup phase, distributed is cheaper",
+        saved.query("setup"),
+        f"With a setup phase, distributing saves {percent(free['saving'][True])}.",
+    )
+    yield Claim(
+        "Without a setup phase, distributed is cheaper",
+        saved.query("not setup"),
+        "Without a setup phase, the optimiser builds nothing at EML1. "
+        f"Making it build there costs {percent(-forced['saving'][False])} more.",
+    )
+    via_eml1 = ours["geo_via_eml1_kg"].sum() / (ours["geo_via_eml1_kg"] + ours["geo_direct_kg"]).sum()
+    yield Claim(
+        "The plans fly the routes that Section 3.2 describes",
+        facts(routes(runs).stack()),
+        f"We send {whole_percent(via_eml1)} of the GEO payload by way of EML1, which is the paper's main route. "
+        "But its distributed plan without a setup phase also ships water and flies some payload direct.",
     )
 
 
@@ -65,13 +71,14 @@ def about_sensitivities() -> Iterator[Claim]:
         return f"the saving goes {without} without a setup phase, and {with_setup} with one."
 
     def cuts(parameter: str) -> str:
-        return span(_calibrated(fall[parameter])["saving"])
+        return between(_calibrated(fall[parameter])["saving"])
 
     longest = RANGES["years"][-1]
     yield Claim(
-        "Distributed's lead grows after year 3 (Fig. 9)",
-        growth(runs["years"], 3, longest),
-        f"From 3 years to {longest}, {change_in_saving('years', 3, longest)}",
+        "Distributed is always cheaper, and more so after year 3 (Fig. 9)",
+        pd.concat([saved["years"], growth(runs["years"], 3, longest)]),
+        f"From 3 years to {longest}, {change_in_saving('years', 3, longest)} "
+        "In the shorter campaigns without a setup phase, there is no saving.",
     )
     lowest, *_, highest = RANGES["productivity"]
     yield Claim(
@@ -87,15 +94,15 @@ def about_sensitivities() -> Iterator[Claim]:
     yield Claim(
         "A volume discount cuts cost substantially (Fig. 11)",
         _substantial(fall["volume_discount"]),
-        f"A volume discount of {RANGES['volume_discount'][-1]:.0%} cuts cost by {cuts('volume_discount')}. "
-        "The paper's range may be wider than ours.",
+        f"Raising the volume discount from 0 to {RANGES['volume_discount'][-1]} cuts cost by "
+        f"{cuts('volume_discount')}. The paper's range may be wider than ours.",
     )
     by_volume, by_cost = (fall[name].set_index(CASE) for name in ("volume_discount", "cost_discount"))
     excess = {"least": by_volume["least"] - by_cost["most"], "most": by_volume["most"] - by_cost["least"]}
     yield Claim(
         "A cost discount matters less than a volume discount (Fig. 12)",
         judged(pd.DataFrame(excess), solves=4).reset_index(),
-        f"A cost discount of {RANGES['cost_discount'][-1]:.0%} cuts cost by {cuts('cost_discount')}.",
+        f"Raising the cost discount from 0 to {RANGES['cost_discount'][-1]} cuts cost by {cuts('cost_discount')}.",
     )
 
     no_setup = runs["mass_interval_kg"].query("not setup")
@@ -105,8 +112,8 @@ def about_sensitivities() -> Iterator[Claim]:
     yield Claim(
         "Without a setup phase, distributed is heavier but cheaper (Fig. 13)",
         facts(heavier & cheaper),
-        f"Of our {len(cheaper['calibrated'])} mass intervals, the distributed plan is cheaper at "
-        f"{cheaper['calibrated'].sum()}, and heavier at {heavier['calibrated'].sum() or 'none'}.",
+        f"The distributed plan is cheaper at {cheaper['calibrated'].sum()} of our {len(cheaper['calibrated'])} "
+        f"mass intervals, and heavier at {heavier['calibrated'].sum() or 'none'} of them.",
     )
 
 

@@ -108,7 +108,8 @@ def cost_difference(usd: pd.Series) -> Figure:
 def waterfall(costs: dict[str, list[float]], steps: list[str], published: dict[str, float]) -> Figure:
     """Draw a waterfall for each case, from its first cost to its last, with a bar for each step between them."""
     names = ["Reference", *steps, "Calibrated"]
-    with drawing(7, 0.7 + 2.5 * len(costs), len(costs), sharex=True, squeeze=False) as (figure, rows):
+    layout: dict[str, Any] = {"sharex": True, "squeeze": False, "gridspec_kw": {"hspace": 0.08}}
+    with drawing(7, 0.7 + 2.7 * len(costs), len(costs), **layout) as (figure, rows):
         for axes, (title, usd) in zip(rows[:, 0], costs.items(), strict=True):
             level = pd.Series(usd) / 1e6
             ends = axes.barh([0, len(usd)], level.iloc[[0, -1]], color=INK)
@@ -119,9 +120,9 @@ def waterfall(costs: dict[str, list[float]], steps: list[str], published: dict[s
                 axes.text(max(level[row], level[row - 1]) + 30, row, f"{round(change):+,}", va="center")
             line = axes.axvline(published[title] / 1e6, color=COLOURS["payload"], linestyle="--")
             axes.set_yticks(range(len(names)), names)
-            axes.set(title=title, ylim=(len(names) - 0.4, -0.6), xmargin=0.12)
+            axes.set(title=title, ylim=(len(names) - 0.4, -0.6))
             axes.grid(axis="y", visible=False)
-        axes.set_xlabel("Total mission cost ($M)")
+        axes.set(xlabel="Total mission cost ($M)", xlim=(0, 1.12 * max(map(max, costs.values())) / 1e6))
         axes.xaxis.set_major_formatter("{x:,.0f}")
         figure.legend([line], ["The paper's cost"], loc="outside upper right")
     return figure

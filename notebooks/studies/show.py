@@ -90,6 +90,12 @@ def span(values: Iterable[float], shown: Callable[[float], str] = percent) -> st
     return " to ".join(dict.fromkeys([shown(ordered[0]), shown(ordered[-1])]))
 
 
+def between(values: Iterable[float], shown: Callable[[float], str] = percent) -> str:
+    """The same range, for a sentence in which "a to b" would read as a change."""
+    ordered = sorted(values)
+    return f"between {shown(ordered[0])} and {shown(ordered[-1])}"
+
+
 def tonnes(kg: float) -> str:
     return f"{round(kg / 1000, 1) + 0.0:.1f} t"
 
