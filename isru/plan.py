@@ -96,7 +96,7 @@ class Plan:
 
     @property
     def flights(self) -> pd.DataFrame:
-        """One row for each stack that flies: where, when, its departure mass and its burn."""
+        """One row for each stack that flies, with its arc, its days, its departure mass and its burn."""
         return self._table("flights")
 
     @property
@@ -121,12 +121,12 @@ class Plan:
 
     @property
     def plants(self) -> pd.DataFrame:
-        """Each site: whether it is built, its mass and its throughput."""
+        """Whether each site is built, and its mass and its throughput."""
         return self._table("plants")
 
     @property
     def vehicles(self) -> pd.DataFrame:
-        """Each vehicle type and designed tank: how many are drawn, and the size of one."""
+        """How many of each vehicle type and designed tank are drawn, and the size of one."""
         return self._table("vehicles")
 
     @property
@@ -155,7 +155,7 @@ class Plan:
 
     @property
     def cash_flow(self) -> pd.DataFrame:
-        """For each year: what is spent and earned, the net, its worth on day 0, and the running sum of that.
+        """What is spent and earned in each year, the net, its worth on day 0, and the running sum of that.
 
         Year 0 is day 0 alone, and year 1 ends with day 365. Each payment is discounted from its own day.
         """
@@ -169,7 +169,7 @@ class Plan:
 
     @property
     def net_present_value_usd(self) -> float | None:
-        """Discounted earnings less discounted spending: the total cost with its sign turned."""
+        """Discounted earnings less discounted spending, which is the total cost with its sign turned."""
         return None if self.total_cost_usd is None else 0.0 - self.total_cost_usd
 
     @property

@@ -89,7 +89,7 @@ class Hedge:
 
     @property
     def commitments(self) -> pd.DataFrame:
-        """What to commit to now: each ``design``, ``build``, ``buy``, ``launch``, ``fly`` and ``sell`` before the day.
+        """Each ``design``, ``build``, ``buy``, ``launch``, ``fly`` and ``sell`` to commit to before the day.
 
         A row has the ``day``, that ``action``, the ``name`` of the site, supply, arc or demand, the ``item``, and
         the ``amount`` in the item's unit. For a design or a plant, that is its capacity or its mass.

@@ -26,7 +26,7 @@ class Model:
     constraints: list[cp.Constraint]
     """The model's own rows. Add yours with ``+=``."""
     cost_usd: cp.Expression
-    """The total cost, Eq. (29): discounted, and net of sales."""
+    """The total cost of Eq. (29), discounted and net of sales."""
     revenue_usd: cp.Expression
     """What the sales earn, discounted."""
 

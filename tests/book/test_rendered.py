@@ -75,3 +75,8 @@ def test_the_menu_opens(page):
     expect(link).not_to_be_in_viewport(timeout=60_000)
     toggle.click()
     expect(link).to_be_in_viewport(timeout=60_000)
+
+
+def test_no_description_in_the_api_is_taken_for_a_type():
+    """Sphinx reads a property's summary up to its first colon as the property's type."""
+    assert not re.search(r"<dt[^>]*>Type<", (HTML / "book/api.html").read_text())
