@@ -150,6 +150,8 @@ def _reporter(parameter: str, total: int, shown: bool) -> Callable[[Point, Row, 
         result = row["status"]
         if row.get("total_cost_usd") is not None:
             result = f"${row['total_cost_usd'] / 1e6:,.0f}M, {result}"
+        if row["status"] == "time_limit" and row["gap"] is not None:
+            result += f", gap {row['gap']:.2%}"
         if already_saved:
             result += " (already saved, so not solved again)"
         run = f"{parameter} {point['value']:g}, {label(point['architecture'], point['setup'])}"
