@@ -102,6 +102,19 @@ def fill(
     return results
 
 
+def results_table(points: list[Point], rows: list[Row]) -> pd.DataFrame:
+    """Return one row for each run: its point, its outcome, the mass at each site, its folder and its message."""
+    varied, found = pd.DataFrame(points), pd.DataFrame(rows)
+    masses = [column for column in found if column.startswith("plant_mass_kg.")]
+    outcome = OUTCOME + [column for column in WITH_SALES if column in found]
+    found = found.reindex(columns=[*outcome, *masses, "plan", "message"]).astype(dict.fromkeys(outcome[1:], float))
+    if "revenue_usd" in found:  # in a run with nothing for sale
+        found["revenue_usd"] = found["revenue_usd"].mask(
+            found["total_cost_usd"].notna() & found["revenue_usd"].isna(), 0.0
+        )
+    return varied.join(found.astype({"plan": object, "message": object}).fillna({"plan": "", "message": ""}))
+
+
 def _claim(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
     """Check that the folder is a sweep's or free to become one, and lock it. A killed process frees its lock."""
     with writing(folder):

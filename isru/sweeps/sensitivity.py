@@ -21,7 +21,7 @@ from isru.plots.style import png
 from isru.scenario import Scenario
 from isru.scenario.fields import number
 from isru.solver.options import Options
-from isru.sweeps.folder import OUTCOME, Grid, Point, Row, fill
+from isru.sweeps.folder import OUTCOME, Grid, Point, Row, fill, results_table
 
 
 def sensitivity(
@@ -129,13 +129,11 @@ def _seconds(time_limit: Any) -> float | None:
 
 def _table(parameter: str, reading: str, points: list[Point], rows: list[Row]) -> pd.DataFrame:
     """Return the results, with the mass built in all and at each site. A run with no plan has no masses."""
-    found = pd.DataFrame(rows)
-    masses = found.filter(like="plant_mass_kg.").astype(float)
-    outcome = found.reindex(columns=OUTCOME).astype(dict.fromkeys(OUTCOME[1:], float))
-    outcome["plant_mass_kg"] = masses.sum(axis=1, min_count=1)
-    notes = found.reindex(columns=["plan", "message"]).astype(object).fillna("")
-    labels = pd.DataFrame(points).assign(parameter=parameter, reading=reading)
-    return labels[["parameter", "value", "architecture", "setup", "reading"]].join([outcome, masses, notes])
+    results = results_table(points, rows).assign(parameter=parameter, reading=reading)
+    masses = results.filter(like="plant_mass_kg.")
+    results["plant_mass_kg"] = masses.sum(axis=1, min_count=1)
+    labels = ["parameter", "value", "architecture", "setup", "reading"]
+    return results[[*labels, *OUTCOME, "plant_mass_kg", *masses, "plan", "message"]]
 
 
 def _reporter(parameter: str, total: int, shown: bool) -> Callable[[Point, Row, bool], None]:

@@ -15,7 +15,7 @@ from isru.errors import InputError
 from isru.scenario import Scenario, change
 from isru.scenario.overrides import plain_copy
 from isru.solver.options import Options
-from isru.sweeps.folder import OUTCOME, WITH_SALES, Grid, Point, Row, fill
+from isru.sweeps.folder import Grid, fill, results_table
 
 MOST_RUNS = 100_000
 
@@ -44,7 +44,7 @@ def sweep(
 
         return png(sweep_figure(results, list(values), scenario.cost_unit))
 
-    grid = Grid(values, partial(change, scenario), options, _results, picture, "results.png")
+    grid = Grid(values, partial(change, scenario), options, results_table, picture, "results.png")
     return fill(Path(out), grid, jobs and int(jobs), scheduler)
 
 
@@ -65,15 +65,3 @@ def _checked(vary: Mapping[str, Iterable[Any]], jobs: int | None) -> dict[str, l
     if problems:
         raise InputError(*problems)
     return values
-
-
-def _results(points: list[Point], rows: list[Row]) -> pd.DataFrame:
-    varied, found = pd.DataFrame(points), pd.DataFrame(rows)
-    masses = [column for column in found if column.startswith("plant_mass_kg.")]
-    outcome = OUTCOME + [column for column in WITH_SALES if column in found]
-    found = found.reindex(columns=[*outcome, *masses, "plan", "message"]).astype(dict.fromkeys(outcome[1:], float))
-    if "revenue_usd" in found:  # in a run with nothing for sale
-        found["revenue_usd"] = found["revenue_usd"].mask(
-            found["total_cost_usd"].notna() & found["revenue_usd"].isna(), 0.0
-        )
-    return varied.join(found.astype({"plan": object, "message": object}).fillna({"plan": "", "message": ""}))

@@ -28,9 +28,9 @@ def architectures() -> Figure:
 
 def _chain(axes: Axes, name: str, on_the_moon: str, at_eml1: str, shipped: dict[float, str]) -> None:
     places = {
-        0.0: ("Moon", f"extract water,\n{on_the_moon}", "#d9d9d9"),
-        3.4: ("EML1", f"{at_eml1}refuel spacecraft", "white"),
-        6.8: ("Earth\norbits", "receive\ndeliveries", "#cfe8f7"),
+        0.0: ("Moon", f"extract water,\n{on_the_moon}", FILLS["Moon"]),
+        3.4: ("EML1", f"{at_eml1}refuel spacecraft", FILLS["EML1"]),
+        6.8: ("Earth\norbits", "receive\ndeliveries", FILLS["Earth"]),
     }
     for x, (place, work, fill) in places.items():
         has_plant = "electrolyse" in work
@@ -39,7 +39,7 @@ def _chain(axes: Axes, name: str, on_the_moon: str, at_eml1: str, shipped: dict[
         axes.text(x, 0, place, ha="center", va="center")
         axes.text(x, -0.55, work, ha="center", va="top", fontsize=10)
     for x, y, cargo in (*((0.0, y, cargo) for y, cargo in shipped.items()), (3.4, 0.0, "refuelled flights")):
-        colour = COLOURS["water"] if cargo == "water" else "#333333"
+        colour = COLOURS["water"] if cargo == "water" else INK
         axes.annotate("", (x + 2.85, y), (x + 0.55, y), arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 2})
         axes.text(x + 1.7, y + 0.08, cargo, ha="center", color=colour)
     axes.set(xlim=(-1, 7.6), ylim=(-1.1, 0.55), aspect="equal")

@@ -47,20 +47,34 @@ def falls(runs: pd.DataFrame, first: float, last: float) -> pd.DataFrame:
     return saving(before, after)
 
 
-def growth(runs: pd.DataFrame, first: float, last: float) -> pd.DataFrame:
-    """With and without setup, whether distributing saves more dollars at one value of a swept input than at another."""
-    table = runs.set_index(["value", "architecture", "reading", "setup"]).sort_index()
-    cost, bound = table["total_cost_usd"], table["lower_bound_usd"]
-
-    def saved_usd(value: float, concentrated: pd.Series, distributed: pd.Series) -> pd.Series:
-        return concentrated[value, "concentrated"] - distributed[value, "distributed"]
-
-    scale = cost[[first, last]].groupby(["reading", "setup"]).max()  # `judged` compares shares of a cost with the gap
+def _usd_saved(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Return the dollars that distributing saves in the runs that agree on ``keys``: as found, at least and at most."""
+    table = runs.set_index(["architecture", *keys])
+    before, after = table.loc["concentrated"], table.loc["distributed"]
     ranges = {
-        "least": (saved_usd(last, bound, cost) - saved_usd(first, cost, bound)) / scale,
-        "most": (saved_usd(last, cost, bound) - saved_usd(first, bound, cost)) / scale,
+        "usd": before["total_cost_usd"] - after["total_cost_usd"],
+        "least": before["lower_bound_usd"] - after["total_cost_usd"],
+        "most": before["total_cost_usd"] - after["lower_bound_usd"],
+    }
+    return pd.DataFrame(ranges)
+
+
+def _rise(before: pd.DataFrame, after: pd.DataFrame, scale_usd: pd.Series) -> pd.DataFrame:
+    """Judge whether a saving in dollars rises. The range is a share of ``scale_usd``, to compare it with the gap."""
+    ranges = {
+        "usd": after["usd"] - before["usd"],
+        "least": (after["least"] - before["most"]) / scale_usd,
+        "most": (after["most"] - before["least"]) / scale_usd,
     }
     return judged(pd.DataFrame(ranges), solves=4).reset_index()
+
+
+def growth(runs: pd.DataFrame, first: float, last: float) -> pd.DataFrame:
+    """With and without setup, whether distributing saves more dollars at one value of a swept input than at another."""
+    saved = _usd_saved(runs, ["value", "reading", "setup"]).sort_index()
+    ends = runs[runs["value"].isin([first, last])]
+    scale_usd = ends.groupby(["reading", "setup"])["total_cost_usd"].max()
+    return _rise(saved.loc[first], saved.loc[last], scale_usd)
 
 
 def failures() -> pd.DataFrame:
@@ -73,7 +87,7 @@ def failures() -> pd.DataFrame:
     return runs.assign(extra_usd=spent_usd - runs["nominal_usd"], unmet_kg=unmet_kg)
 
 
-def unchanged() -> pd.DataFrame:
+def table5_runs() -> pd.DataFrame:
     """The four cases of Table 5, under the readings of the chapters beyond the paper."""
     runs = stored("table5")
     return runs[runs["reading"].isin(READINGS)]
@@ -81,34 +95,22 @@ def unchanged() -> pd.DataFrame:
 
 def hedges() -> pd.DataFrame:
     """The hedges, after the Table 5 plans as those for the risk "none". A concentrated plan has no EML1 plant."""
-    certain = unchanged().query("setup")
+    certain = table5_runs().query("setup")
     unharmed = certain.query("architecture == 'concentrated'").assign(risk=ONE_SIDED_RISK)
     return pd.concat([certain.assign(risk="none"), stored("hedging"), unharmed], ignore_index=True)
 
 
 def leads() -> pd.DataFrame:
     """The dollars of expected cost that distributing saves under each risk: as found, at least and at most."""
-    runs = hedges().set_index(["architecture", "risk", "reading"])
-    before, after = runs.loc["concentrated"], runs.loc["distributed"]
-    ranges = {
-        "usd": before["total_cost_usd"] - after["total_cost_usd"],
-        "least": before["lower_bound_usd"] - after["total_cost_usd"],
-        "most": before["total_cost_usd"] - after["lower_bound_usd"],
-    }
-    return pd.DataFrame(ranges)
+    return _usd_saved(hedges(), ["risk", "reading"])
 
 
 def robustness() -> pd.DataFrame:
     """How much less each risk that both face adds to the distributed plan's expected cost: how far its lead grows."""
     lead = leads()
     certain, risky = lead.loc["none"], lead.drop(["none", ONE_SIDED_RISK], level="risk")
-    scale = unchanged().query("setup").groupby("reading")["total_cost_usd"].max()
-    ranges = {
-        "usd": risky["usd"] - certain["usd"],
-        "least": (risky["least"] - certain["most"]) / scale,
-        "most": (risky["most"] - certain["least"]) / scale,
-    }
-    return judged(pd.DataFrame(ranges), solves=4).reset_index()
+    scale_usd = table5_runs().query("setup").groupby("reading")["total_cost_usd"].max()
+    return _rise(certain, risky, scale_usd)
 
 
 def cheapest_by_cell() -> pd.DataFrame:
@@ -134,7 +136,7 @@ def break_even_year(with_isru: pd.Series, without: pd.Series) -> int:
 def sizing_gains() -> pd.DataFrame:
     """For each case, the spacecraft that the model designs, and what it saves over the paper's."""
     best = stored("sized").query("design == 'free'").set_index(CASE)
-    gains = saving(unchanged().set_index(CASE), best)
+    gains = saving(table5_runs().set_index(CASE), best)
     return gains.join(best[["capacity_kg", "total_cost_usd", "lower_bound_usd", "gap"]], CASE)
 
 

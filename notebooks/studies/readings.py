@@ -40,6 +40,7 @@ def joined(switches: Iterable[str]) -> str:
 
 
 def subsets(*names: str) -> Iterator[list[str]]:
+    """Return every combination of these names, each in their given order."""
     return (list(compress(names, bits)) for bits in product((0, 1), repeat=len(names)))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import isru
+from studies.plans import PROPELLANT, carried_kg
 
 RESULTS = Path(__file__).with_name("results")
 FORMAT = 1
@@ -135,13 +136,9 @@ def _flight_days(scenario: isru.Scenario, node: str) -> list[float]:
 
 
 def _measures(plan: isru.Plan) -> dict[str, Any]:
-    loads, plants, bought = plan.loads.merge(plan.flights), plan.plants, plan.purchases
+    plants, bought = plan.plants, plan.purchases
     built = plants[~plants["existing"]]
     unmet = bought[bought["supply"].str.startswith("unmet_")]
-
-    def carried(arc: str, *items: str) -> float:
-        return loads.loc[(loads["arc"] == arc) & loads["item"].isin(items), "departs"].sum()
-
     amounts = {
         "total_cost_usd": plan.total_cost_usd,
         "lower_bound_usd": plan.lower_bound_usd,
@@ -152,10 +149,10 @@ def _measures(plan: isru.Plan) -> dict[str, Any]:
         "later_kg": built.loc[built["day"] > 10, "mass_kg"].sum(),
         "spacecraft": plan.vehicles["drawn"].sum(),
         "capacity_kg": plan.vehicles["capacity_kg"].iloc[0],
-        "geo_direct_kg": carried("leo_geo", "payload"),
-        "geo_via_eml1_kg": carried("eml1_geo", "payload"),
-        "water_to_eml1_kg": carried("moon_eml1", "water"),
-        "propellant_launched_kg": carried("launch", "oxygen", "hydrogen"),
+        "geo_direct_kg": carried_kg(plan, "leo_geo", "payload"),
+        "geo_via_eml1_kg": carried_kg(plan, "eml1_geo", "payload"),
+        "water_to_eml1_kg": carried_kg(plan, "moon_eml1", "water"),
+        "propellant_launched_kg": carried_kg(plan, "launch", *PROPELLANT),
         "unmet_demand_kg": unmet.loc[unmet["item"] != "spares", "amount"].sum(),
         "unmet_spares_kg": unmet.loc[unmet["item"] == "spares", "amount"].sum(),
     }

@@ -65,13 +65,9 @@ def signed(share: float, digits: int = 1) -> str:
     return "" if pd.isna(share) else f"{round(100 * share, digits) + 0.0:+.{digits}f}%"
 
 
-def saving_or_tie(rows: pd.DataFrame) -> pd.Series:
-    return rows["saving"].map(percent).mask(rows["tie"], "tie")
-
-
-def saving_in_words(rows: pd.DataFrame) -> pd.Series:
-    """Each saving as a percentage, or "none" where the two costs are proved equal."""
-    return rows["saving"].map(percent).mask(rows["tie"], "none")
+def saving_in_words(rows: pd.DataFrame, tie: str = "none") -> pd.Series:
+    """Each saving as a percentage, or the word ``tie`` where the two costs are proved equal."""
+    return rows["saving"].map(percent).mask(rows["tie"], tie)
 
 
 def savings_by_value(saved: pd.DataFrame, parameter: str) -> Table:
