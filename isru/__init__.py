@@ -10,35 +10,68 @@ from isru.errors import AuditError, InputError, InputWarning, NoPlanError, Solve
 
 if TYPE_CHECKING:
     from isru import audit, paper, plots
+    from isru.api import solve
     from isru.examples import example
-    from isru.hedged import Hedge
+    from isru.hedging.result import Hedge
+    from isru.hedging.solve import hedge
+    from isru.hedging.store import load_hedge, save_hedge
     from isru.model.interface import Model
     from isru.plan import Plan
     from isru.scenario import Scenario, change, load
-    from isru.solver.hedging import hedge
-    from isru.solver.run import solve
-    from isru.store import load_hedge, load_plan, save_hedge, save_plan
+    from isru.store.plans import load_plan, save_plan
     from isru.sweeps.sensitivity import sensitivity
     from isru.sweeps.sweep import sweep
 
 __all__ = [
-    "AuditError", "Hedge", "InputError", "InputWarning", "Model", "NoPlanError", "Plan", "Scenario", "SolverError",
-    "audit", "change", "example", "hedge", "load", "load_hedge", "load_plan", "paper", "plots", "save_hedge",
-    "save_plan", "sensitivity", "solve", "sweep",
-]  # fmt: skip
+    "AuditError",
+    "Hedge",
+    "InputError",
+    "InputWarning",
+    "Model",
+    "NoPlanError",
+    "Plan",
+    "Scenario",
+    "SolverError",
+    "audit",
+    "change",
+    "example",
+    "hedge",
+    "load",
+    "load_hedge",
+    "load_plan",
+    "paper",
+    "plots",
+    "save_hedge",
+    "save_plan",
+    "sensitivity",
+    "solve",
+    "sweep",
+]
 
-# Imported on first use: cvxpy, matplotlib and Dask take seconds to load, and few programs need all three.
-_HOMES = {
-    "Plan": "plan", "Scenario": "scenario", "change": "scenario", "load": "scenario", "solve": "solver.run",
-    "load_plan": "store", "save_plan": "store", "sweep": "sweeps.sweep", "example": "examples",
-    "Model": "model.interface", "Hedge": "hedged", "hedge": "solver.hedging", "load_hedge": "store",
-    "save_hedge": "store", "sensitivity": "sweeps.sensitivity",
-}  # fmt: skip
+# Each name is imported from its module on first use. cvxpy, matplotlib and Dask take
+# seconds to load, and few programs need all three.
+_MODULE_OF = {
+    "Hedge": "hedging.result",
+    "Model": "model.interface",
+    "Plan": "plan",
+    "Scenario": "scenario",
+    "change": "scenario",
+    "example": "examples",
+    "hedge": "hedging.solve",
+    "load": "scenario",
+    "load_hedge": "hedging.store",
+    "load_plan": "store.plans",
+    "save_hedge": "hedging.store",
+    "save_plan": "store.plans",
+    "sensitivity": "sweeps.sensitivity",
+    "solve": "api",
+    "sweep": "sweeps.sweep",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"isru.{_HOMES[name]}"), name)
+    if name in _MODULE_OF:
+        return getattr(import_module(f"isru.{_MODULE_OF[name]}"), name)
     if name in __all__:
         return import_module(f"isru.{name}")
     raise AttributeError(f"module 'isru' has no attribute '{name}'")

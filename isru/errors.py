@@ -45,4 +45,8 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if nearest := get_close_matches(str(word).lower()[:80], list(by_lower)[:1000], n=1):
         return f"did you mean '{by_lower[nearest[0]]}'?"
     names = list(by_lower.values())
-    return f"choose from {', '.join(names[:12])}{', ...' * (len(names) > 12)}" if names else "there are none"
+    return (
+        f"choose from {', '.join(names[:12])}{', ...' * (len(names) > 12)}"
+        if names
+        else "there are none"
+    )

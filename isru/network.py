@@ -91,7 +91,9 @@ class Network:
     @property
     def turns(self) -> list[Moment]:
         """The days within waits on which an outage starts or ends, or a plant retires."""
-        return sorted({Moment(run.leg, run.to_day) for run in self.runs} - set(self.arrivals))
+        return sorted(
+            {Moment(run.leg, run.to_day) for run in self.runs} - set(self.arrivals)
+        )
 
 
 class Span(NamedTuple):
@@ -110,10 +112,22 @@ def expand(scenario: Scenario) -> Network:
         for name, arc in scenario.arcs.items()
         for departure, arrival in calendar.flights(arc.departs, arc.flight_days)
     ]
-    draws = [Draw(name, Event(s.node, day)) for name, s in scenario.supplies.items() for day in calendar.days(s.days)]
-    due = [Sale(name, Event(d.node, day)) for name, d in scenario.demands.items() for day in calendar.days(d.days)]
-    sales = [sale for sale in due if scenario.demands[sale.demand].price_usd is not None]
-    events = {event for _, *ends in slots for event in ends} | {draw.event for draw in draws}
+    draws = [
+        Draw(name, Event(s.node, day))
+        for name, s in scenario.supplies.items()
+        for day in calendar.days(s.days)
+    ]
+    due = [
+        Sale(name, Event(d.node, day))
+        for name, d in scenario.demands.items()
+        for day in calendar.days(d.days)
+    ]
+    sales = [
+        sale for sale in due if scenario.demands[sale.demand].price_usd is not None
+    ]
+    events = {event for _, *ends in slots for event in ends} | {
+        draw.event for draw in draws
+    }
     events |= {event for _, event in due}
     events |= {Event(site.node, calendar(site.day)) for site in scenario.sites.values()}
 
@@ -134,7 +148,9 @@ def expand(scenario: Scenario) -> Network:
     legs.sort(key=lambda leg: leg.start.day)
     in_order = sorted(events, key=lambda event: (event.day, event.node))
     numbered = {event: number for number, event in enumerate(in_order)}
-    return Network(calendar, numbered, legs, draws, sales, list(_runs(scenario, calendar, legs)))
+    return Network(
+        calendar, numbered, legs, draws, sales, list(_runs(scenario, calendar, legs))
+    )
 
 
 def _stacks(scenario: Scenario, arc: Arc) -> list[tuple[str, ...]]:
@@ -143,7 +159,10 @@ def _stacks(scenario: Scenario, arc: Arc) -> list[tuple[str, ...]]:
     for name, vehicle in scenario.vehicles.items():
         if arc.vehicles is None or name in arc.vehicles:
             total = sum(vehicle.mixture.values())
-            shares = frozenset((fluid, round(parts / total, 9)) for fluid, parts in vehicle.mixture.items())
+            shares = frozenset(
+                (fluid, round(parts / total, 9))
+                for fluid, parts in vehicle.mixture.items()
+            )
             groups[vehicle.isp_s, shares].append(name)
     return [tuple(names) for names in groups.values()] or [()]
 
@@ -153,9 +172,18 @@ def _riders(scenario: Scenario, arc: Arc, stack: tuple[str, ...]) -> tuple[str, 
     return tuple(name for name in carried if name not in stack)
 
 
-def _outages(scenario: Scenario, calendar: Calendar, arc: str | None = None, site: str | None = None) -> list[Span]:
+def _outages(
+    scenario: Scenario,
+    calendar: Calendar,
+    arc: str | None = None,
+    site: str | None = None,
+) -> list[Span]:
     return [
-        Span(calendar(o.from_day), calendar(scenario.horizon_days if o.to_day is None else o.to_day), o.level)
+        Span(
+            calendar(o.from_day),
+            calendar(scenario.horizon_days if o.to_day is None else o.to_day),
+            o.level,
+        )
         for o in scenario.outages.values()
         if (o.arc, o.site) == (arc, site)
     ]
@@ -163,28 +191,52 @@ def _outages(scenario: Scenario, calendar: Calendar, arc: str | None = None, sit
 
 def _runs(scenario: Scenario, calendar: Calendar, legs: list[Leg]) -> Iterator[Run]:
     outages = {name: _outages(scenario, calendar, site=name) for name in scenario.sites}
-    starts = {name: Event(site.node, calendar(site.day)) for name, site in scenario.sites.items()}
-    retired = {name: calendar(retirement_day(scenario, site)) for name, site in scenario.sites.items()}
+    starts = {
+        name: Event(site.node, calendar(site.day))
+        for name, site in scenario.sites.items()
+    }
+    retired = {
+        name: calendar(retirement_day(scenario, site))
+        for name, site in scenario.sites.items()
+    }
     for name, day in retired.items():
         outages[name].append(Span(day, math.inf, RETIRED))
     for number, wait in enumerate(legs):
-        present = [name for name, (node, day) in starts.items() if node == wait.start.node and day <= wait.start.day]
+        present = [
+            name
+            for name, (node, day) in starts.items()
+            if node == wait.start.node and day <= wait.start.day
+        ]
         if wait.arc is None and present:
-            for first, last, levels in _phases(wait, [outages[name] for name in present]):
+            for first, last, levels in _phases(
+                wait, [outages[name] for name in present]
+            ):
                 for name, level in zip(present, levels, strict=True):
                     if level != RETIRED:
                         yield Run(name, number, first, last, level)
 
 
-def _phases(wait: Leg, outages_by_site: list[list[Span]]) -> Iterator[tuple[float, float, list[float]]]:
+def _phases(
+    wait: Leg, outages_by_site: list[list[Span]]
+) -> Iterator[tuple[float, float, list[float]]]:
     """The wait, cut on the days when some site's level changes: each part's days, and every site's level."""
 
     def levels(part: tuple[float, float]) -> list[float]:
         day = part[0]
-        return [min((s.level for s in spans if s.first <= day < s.last), default=1.0) for spans in outages_by_site]
+        return [
+            min((s.level for s in spans if s.first <= day < s.last), default=1.0)
+            for spans in outages_by_site
+        ]
 
-    days = {day for spans in outages_by_site for span in spans for day in (span.first, span.last)}
+    days = {
+        day
+        for spans in outages_by_site
+        for span in spans
+        for day in (span.first, span.last)
+    }
     cuts = sorted(day for day in days if wait.start.day < day < wait.end.day)
-    for same_levels, group in groupby(pairwise([wait.start.day, *cuts, wait.end.day]), key=levels):
+    for same_levels, group in groupby(
+        pairwise([wait.start.day, *cuts, wait.end.day]), key=levels
+    ):
         parts = list(group)
         yield parts[0][0], parts[-1][1], same_levels

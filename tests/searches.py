@@ -1,7 +1,7 @@
 """HiGHS's first try settles most small campaigns. These settings send them to each of our other methods."""
 
 OURS_FIRST = {"race.FIRST_TRY": (0, 0)}
-PERIODS = OURS_FIRST | {"periods.STEP": 4, "strategy.SHORT": 0, "strategy.TRIAL": 0}
+PERIODS = OURS_FIRST | {"rolling_horizon.STEP": 4, "strategy.SHORT": 0, "strategy.TRIAL": 0}
 SEARCHES = {
     "default": {},
     "tree": OURS_FIRST,

@@ -37,7 +37,7 @@ def test_shortfall_and_cause(changes, amount, cause):
 
 @pytest.fixture(autouse=True)
 def time_for_every_trial(monkeypatch):
-    monkeypatch.setattr("isru.solver.run.MEND_SECONDS", 600)
+    monkeypatch.setattr("isru.api.MEND_SECONDS", 600)
 
 
 def remedies(plan):
@@ -126,7 +126,7 @@ def test_a_followed_plan_that_the_scenario_forbids():
 
 
 def test_a_guess_says_that_it_is_one(monkeypatch):
-    monkeypatch.setattr("isru.solver.run.MEND_SECONDS", 0)
+    monkeypatch.setattr("isru.api.MEND_SECONDS", 0)
     (cause,) = isru.solve(hop({"supplies.tug.amount": 1, "demands.cargo.amount": 3400})).causes
     assert cause.startswith("no one limit was found to blame; perhaps")
 

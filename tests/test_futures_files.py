@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 
 import isru
 from isru.examples import WITH_FUTURES, path_of
-from isru.futures import load_futures
+from isru.hedging.futures import load_futures
 from isru.scenario import limits
 
 TEXT = WELL_FUTURES.read_text().replace("high", "sécheresse")

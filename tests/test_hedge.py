@@ -8,10 +8,10 @@ from pytest import approx
 
 import isru
 from isru.examples import path_of
-from isru.milp.watch import Watch
-from isru.model.ties import Ties
+from isru.hedging.nonanticipativity import Ties
+from isru.hedging.solve import Hedging
+from isru.milp.state import Watch
 from isru.plots.style import png
-from isru.solver.hedging import Hedging
 
 
 def test_the_well():
@@ -89,7 +89,7 @@ def test_a_search_cut_short_is_still_no_dearer_than_committing(monkeypatch):
     rows = Ties.rows
     with monkeypatch.context() as patch:  # a poor hedge, as a short time limit can leave
         patch.setattr(Ties, "rows", lambda ties: [*rows(ties), ties.futures[0].plants["well"].size == 900])
-        patch.setattr("isru.solver.hedging.Hedging.best", cut_short(Hedging.best))
+        patch.setattr("isru.hedging.solve.Hedging.best", cut_short(Hedging.best))
         hedged = isru.hedge(isru.load(WELL), WELL_FUTURES, values=True)
     assert (hedged.status, hedged.total_cost_usd, hedged.lower_bound_usd) == (
         "time_limit",

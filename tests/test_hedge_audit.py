@@ -57,6 +57,6 @@ def test_each_plan_the_expected_cost_and_the_bound_are_checked():
 
 
 def test_a_hedge_whose_ties_are_lost_is_never_returned(monkeypatch):
-    monkeypatch.setattr("isru.model.ties.Ties.rows", lambda ties: [])
+    monkeypatch.setattr("isru.hedging.nonanticipativity.Ties.rows", lambda ties: [])
     with pytest.raises(isru.AuditError, match="the mass of well"):
         isru.hedge(well(), either(1, HALF))

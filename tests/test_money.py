@@ -7,8 +7,8 @@ from builders import CASES, FERRY, LAUNCH, ROOT, SALE, SIZED, cost, hop, run, we
 from pytest import approx
 
 import isru
-from isru.milp.watch import Watch
-from isru.scenario.money import shown
+from isru.milp.state import Watch
+from isru.scenario.money import format_cost
 
 TENTH = {"discount_rate_per_year": 0.1}
 RUNNING = {"plants.well.operating_usd_per_year": [[0, 100], [1000, 2100]]}  # $1,100 a year at 500 kg
@@ -197,7 +197,7 @@ def test_a_mass_is_not_shown_as_dollars():
 
 
 def test_negative_sums_are_written_with_their_sign_first():
-    assert [shown(usd, "usd") for usd in (-2.5e6, -1200, -0.1)] == ["-$2.5M", "-$1,200", "$0"]
+    assert [format_cost(usd, "usd") for usd in (-2.5e6, -1200, -0.1)] == ["-$2.5M", "-$1,200", "$0"]
 
 
 def test_no_vehicles_section_is_needed_and_the_fingerprint_is_kept():

@@ -98,7 +98,7 @@ def test_a_faulty_search_still_ends_at_the_optimum(search, falls_back, monkeypat
 
 
 def test_tidying_has_a_way_back(monkeypatch):
-    monkeypatch.setattr("isru.solver.routes.tidy", lambda framework, program, x, watch: np.zeros_like(x))
+    monkeypatch.setattr("isru.solver.optimiser.tidy", lambda framework, program, x, watch: np.zeros_like(x))
     assert cost(hop()) == approx(3500)
 
 

@@ -10,7 +10,7 @@ from campaigns import random_campaign
 from pytest import approx
 
 import isru
-from isru.milp.watch import Console, Watch
+from isru.milp.state import Console, Watch
 
 
 @pytest.mark.parametrize("formulation", ["plain", "tuned"])

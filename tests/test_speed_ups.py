@@ -12,11 +12,11 @@ from searches import SEARCHES, use
 
 import isru
 from isru.milp.program import compile_program
-from isru.search import stock
-from isru.search.periods import Periods
+from isru.search import implied_integers as stock
+from isru.search.branch_and_bound import Tree
 from isru.search.rival import Rival
-from isru.search.sizing import Sizing
-from isru.search.tree import Tree
+from isru.search.rolling_horizon import Periods
+from isru.search.spatial_branching import Sizing
 
 HARD = ROOT / "notebooks/studies/hard"
 

@@ -20,8 +20,16 @@ def value_of(curve: Curve, x: float) -> float:
     if isinstance(curve, Slopes):
         steps, rest = divmod(max(x, curve.flat_below_kg), curve.every_kg)
         growth = 1 + curve.change
-        return float(curve.slope * (curve.every_kg * sum(growth**n for n in range(int(steps))) + rest * growth**steps))
-    (x0, y0), (x1, y1) = next((piece for piece in pairwise(curve) if x <= piece[1][0]), curve[-2:])
+        return float(
+            curve.slope
+            * (
+                curve.every_kg * sum(growth**n for n in range(int(steps)))
+                + rest * growth**steps
+            )
+        )
+    (x0, y0), (x1, y1) = next(
+        (piece for piece in pairwise(curve) if x <= piece[1][0]), curve[-2:]
+    )
     return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
 
 
@@ -29,8 +37,15 @@ def days_at_full_level(outages: Outages, start: float, end: float) -> float:
     """Takes off the worst outages first, each over the time that no worse one has claimed."""
     lost, unclaimed = 0.0, [(start, end)]
     for first, last, level in sorted(outages, key=lambda outage: outage[2]):
-        lost += (1 - level) * sum(max(0.0, min(b, last) - max(a, first)) for a, b in unclaimed)
-        unclaimed = [(a, b) for x, y in unclaimed for a, b in ((x, min(y, first)), (max(x, last), y)) if a < b]
+        lost += (1 - level) * sum(
+            max(0.0, min(b, last) - max(a, first)) for a, b in unclaimed
+        )
+        unclaimed = [
+            (a, b)
+            for x, y in unclaimed
+            for a, b in ((x, min(y, first)), (max(x, last), y))
+            if a < b
+        ]
     return end - start - lost
 
 
@@ -49,13 +64,20 @@ def present_value(usd: float, rate_per_year: float, day: float) -> float:
 def annuity(rate_per_year: float, days: float) -> float:
     """The worth, at its start, of a dollar a year paid in arrears for this long: a geometric series and a stub."""
     years, rest = divmod(days, 365)
-    whole_years = -math.expm1(-math.log1p(rate_per_year) * years) / rate_per_year if rate_per_year else years
+    whole_years = (
+        -math.expm1(-math.log1p(rate_per_year) * years) / rate_per_year
+        if rate_per_year
+        else years
+    )
     return whole_years + present_value(rest / 365, rate_per_year, days)
 
 
 def stowed(fluids: Amounts, containers: list[tuple[set[str], float]]) -> float:
     """The most of the fluids that the containers (what each holds, and its room) can take: a maximum flow."""
-    spare: dict[object, dict[object, float]] = {0: {}, 1: {}}  # 0 is the source, 1 the sink
+    spare: dict[object, dict[object, float]] = {
+        0: {},
+        1: {},
+    }  # 0 is the source, 1 the sink
 
     def link(tail: object, head: object, room: float) -> None:
         spare.setdefault(tail, {})[head] = room

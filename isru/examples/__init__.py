@@ -24,7 +24,9 @@ def path_of(name: str, futures: bool = False) -> Path:
     if name.lower() not in ABOUT:
         raise InputError(f"there is no example '{name}'; {suggest(name, ABOUT)}")
     if futures and name.lower() not in WITH_FUTURES:
-        raise InputError(f"the example '{name}' has no futures; choose from {', '.join(WITH_FUTURES)}")
+        raise InputError(
+            f"the example '{name}' has no futures; choose from {', '.join(WITH_FUTURES)}"
+        )
     return Path(__file__).with_name(f"{name.lower()}{'.futures' * futures}.yaml")
 
 

@@ -10,29 +10,55 @@ from numpy.typing import NDArray
 
 from isru.errors import Inconclusive, Unbounded
 from isru.milp.program import Array, Program
-from isru.milp.watch import Watch
+from isru.milp.state import Watch
 
 Status = highspy.HighsModelStatus
-CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+CAREFUL = {
+    "presolve": "off",
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+}
 
 
 def loaded(program: Program, **options: Any) -> highspy.Highs:
     highs, A = highspy.Highs(), program.A
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
-    sizes = (A.shape[1], A.shape[0], A.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize))
+    sizes = (
+        A.shape[1],
+        A.shape[0],
+        A.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+    )
     bounds = (program.lower, program.upper, program.row_lower, program.row_upper)
     integer = program.integer.astype(np.int32)
-    status = highs.passModel(*sizes, program.offset, program.cost, *bounds, A.indptr, A.indices, A.data, integer)
+    status = highs.passModel(
+        *sizes,
+        program.offset,
+        program.cost,
+        *bounds,
+        A.indptr,
+        A.indices,
+        A.data,
+        integer,
+    )
     if status == highspy.HighsStatus.kError:
-        raise Inconclusive("HiGHS refused the model, whose numbers span too many orders of magnitude")
+        raise Inconclusive(
+            "HiGHS refused the model, whose numbers span too many orders of magnitude"
+        )
     return highs
 
 
 def run(highs: highspy.Highs) -> highspy.HighsModelStatus:
     """A thread keeps the thread count of its first run, and HiGHS refuses another until that is reset."""
-    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
-        highspy.Highs.resetGlobalScheduler(True)  # only when needed: it is reported to be unsafe on Windows
+    if (
+        highs.run() == highspy.HighsStatus.kError
+        and highs.getModelStatus() == Status.kNotset
+    ):
+        highspy.Highs.resetGlobalScheduler(
+            True
+        )  # only when needed: it is reported to be unsafe on Windows
         highs.run()
     return highs.getModelStatus()
 
@@ -52,13 +78,17 @@ def solve_linear(program: Program, seconds: float = math.inf) -> Array | None:
     smaller, kept, x = program.reduced()
     if not kept.any():
         return None if smaller.A.shape[0] else x
-    highs = loaded(smaller.relaxing(), time_limit=max(seconds, 0.0), solver=linear_method(smaller))
+    highs = loaded(
+        smaller.relaxing(), time_limit=max(seconds, 0.0), solver=linear_method(smaller)
+    )
     if (status := run(highs)) == Status.kUnbounded:
         raise Unbounded
     if status != Status.kOptimal:
         return None
     x[kept] = highs.getSolution().col_value
-    x[np.abs(x) * program.leverage() < 1e-10] = 0  # what the simplex method leaves where it means zero
+    x[np.abs(x) * program.leverage() < 1e-10] = (
+        0  # what the simplex method leaves where it means zero
+    )
     return np.clip(x, program.lower, program.upper)
 
 
@@ -86,13 +116,21 @@ class Search(threading.Thread):
     def __init__(self, program: Program, watch: Watch, **options: Any) -> None:
         super().__init__(name="HiGHS")
         self.program, self.watch, self.cancelled = program, watch, False
-        limits = {"mip_rel_gap": watch.gap, "mip_abs_gap": 0.0, "time_limit": max(watch.left(), 0.0)}
+        limits = {
+            "mip_rel_gap": watch.gap,
+            "mip_abs_gap": 0.0,
+            "time_limit": max(watch.left(), 0.0),
+        }
         limits["mip_feasibility_tolerance"] = tolerance_for(watch.gap)
         self.highs = loaded(program, random_seed=watch.seed, **(limits | options))
-        self.highs.cbMipImprovingSolution.subscribe(lambda event: self._offer(event.data_out.mip_solution))
+        self.highs.cbMipImprovingSolution.subscribe(
+            lambda event: self._offer(event.data_out.mip_solution)
+        )
         self.highs.cbMipInterrupt.subscribe(self._report)
         if watch.best is not None:
-            self.highs.setSolution(len(watch.best), np.arange(len(watch.best), dtype=np.int32), watch.best)
+            self.highs.setSolution(
+                len(watch.best), np.arange(len(watch.best), dtype=np.int32), watch.best
+            )
 
     def _offer(self, values: Any) -> None:
         if not self.cancelled:  # whoever started the search has moved on
@@ -107,14 +145,24 @@ class Search(threading.Thread):
 
     def run(self) -> None:
         status, info = run(self.highs), self.highs.getInfo()
-        if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        if info.primal_solution_status == int(
+            highspy.SolutionStatus.kSolutionStatusFeasible
+        ):
             self._offer(self.highs.getSolution().col_value)
         bounded = self.watch.bound > -math.inf
-        if status == Status.kInfeasible or (status == Status.kUnboundedOrInfeasible and bounded):
+        if status == Status.kInfeasible or (
+            status == Status.kUnboundedOrInfeasible and bounded
+        ):
             if self.watch.best is None:
                 self.watch.prove(math.inf)
-        elif self.program.integer.any() and status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-            self.watch.prove(info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
+        elif self.program.integer.any() and status in (
+            Status.kOptimal,
+            Status.kTimeLimit,
+            Status.kInterrupt,
+        ):
+            self.watch.prove(
+                info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
+            )
         elif status == Status.kOptimal:
             self.watch.prove(info.objective_function_value)
 

@@ -48,7 +48,9 @@ class Program:
     def store(self, x: Array) -> None:
         """Give the cvxpy variables their values."""
         for variable, columns in self.columns.items():
-            variable.save_value((x * self.unit)[columns].reshape(variable.shape, order="F"))
+            variable.save_value(
+                (x * self.unit)[columns].reshape(variable.shape, order="F")
+            )
 
     def leverage(self) -> Array:
         """For each column, the most that a change of 1 in it moves any row; at least 1."""
@@ -64,7 +66,9 @@ class Program:
     def fixing(self, which: NDArray[Any], x: Array) -> "Program":
         """A copy with the chosen columns held at their values in x."""
         lower, upper = self.lower.copy(), self.upper.copy()
-        lower[which] = upper[which] = np.where(self.integer, np.round(x) + 0.0, x)[which]
+        lower[which] = upper[which] = np.where(self.integer, np.round(x) + 0.0, x)[
+            which
+        ]
         return replace(self, lower=lower, upper=upper)
 
     def relaxing(self, which: Mask | bool = True) -> "Program":
@@ -73,14 +77,20 @@ class Program:
     def with_rows(self, inequalities: Sequence[cp.Constraint]) -> "Program":
         """A copy with more rows on the same variables, each scaled so that its largest entry is near 1."""
         more = compile_program(cp.Constant(0.0), inequalities)
-        ours = more.vector({v: self.columns[v] for v in more.columns if v in self.columns}, -1).astype(int)
+        ours = more.vector(
+            {v: self.columns[v] for v in more.columns if v in self.columns}, -1
+        ).astype(int)
         known = np.flatnonzero(ours >= 0)
-        moving = sparse.csr_array((self.unit[ours[known]], (known, ours[known])), (len(ours), len(self.cost)))
+        moving = sparse.csr_array(
+            (self.unit[ours[known]], (known, ours[known])), (len(ours), len(self.cost))
+        )
         A = more.A @ moving
         size = np.maximum(abs(A).max(axis=1).toarray().ravel(), 1e-300)
         return replace(
             self,
-            A=sparse.csc_array(sparse.vstack([self.A, sparse.diags_array(1 / size) @ A])),
+            A=sparse.csc_array(
+                sparse.vstack([self.A, sparse.diags_array(1 / size) @ A])
+            ),
             row_lower=np.append(self.row_lower, more.row_lower),
             row_upper=np.append(self.row_upper, more.row_upper / size),
         )
@@ -91,7 +101,9 @@ class Program:
             self,
             cost=cost,
             offset=0.0,
-            A=sparse.csc_array(sparse.vstack([self.A, sparse.csc_array(self.cost[None])])),
+            A=sparse.csc_array(
+                sparse.vstack([self.A, sparse.csc_array(self.cost[None])])
+            ),
             row_lower=np.append(self.row_lower, -np.inf),
             row_upper=np.append(self.row_upper, at_most - self.offset),
         )
@@ -99,11 +111,17 @@ class Program:
     def block(self, columns: Mask, rows: Mask) -> "Program":
         """The program of these columns and rows alone."""
         by_column = {
-            name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "integer", "late", "unit")
+            name: getattr(self, name)[columns]
+            for name in ("cost", "lower", "upper", "integer", "late", "unit")
         }
         A = sparse.csc_array(self.A[:, columns].tocsr()[rows])
         return replace(
-            self, A=A, row_lower=self.row_lower[rows], row_upper=self.row_upper[rows], columns={}, **by_column
+            self,
+            A=A,
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            columns={},
+            **by_column,
         )
 
     def reduced(self, rows: Mask | bool = True) -> tuple["Program", Mask, Array]:
@@ -116,9 +134,16 @@ class Program:
         equality = np.isfinite(self.row_lower) & rows
         while True:
             least, most = plus @ lower - minus @ upper, plus @ upper - minus @ lower
-            live = rows & ((most > self.row_upper + 1e-9) | (least < self.row_lower - 1e-9))
+            live = rows & (
+                (most > self.row_upper + 1e-9) | (least < self.row_lower - 1e-9)
+            )
             no_room = plus.T @ (live & (least >= self.row_upper)) > 0
-            no_use = (minus.T @ live == 0) & (plus.T @ equality == 0) & (self.cost >= 0) & np.isfinite(lower)
+            no_use = (
+                (minus.T @ live == 0)
+                & (plus.T @ equality == 0)
+                & (self.cost >= 0)
+                & np.isfinite(lower)
+            )
             if not (settled := (no_room | no_use) & (upper > lower)).any():
                 break
             upper[settled] = lower[settled]
@@ -128,7 +153,9 @@ class Program:
         # Rounding in values that were fixed must not make a row that no longer has a variable infeasible.
         live &= (abs(self.A) @ kept > 0) | self.broken(rest)
         sides = {"row_lower": self.row_lower - used, "row_upper": self.row_upper - used}
-        smaller = replace(self, offset=self.objective(rest), upper=upper, **sides).block(kept, live)
+        smaller = replace(
+            self, offset=self.objective(rest), upper=upper, **sides
+        ).block(kept, live)
         return smaller, kept, rest
 
 
@@ -139,17 +166,31 @@ def _positive_part(matrix: sparse.csc_array) -> sparse.csc_array:
     return part
 
 
-def compile_program(objective: cp.Expression, constraints: Sequence[cp.Constraint]) -> Program:
+def compile_program(
+    objective: cp.Expression, constraints: Sequence[cp.Constraint]
+) -> Program:
     # cvxpy does not compile a problem without variables, which an empty campaign would be.
     anchor = cp.Variable(1, bounds=[0, 0])
-    problem = cp.Problem(cp.Minimize(cp.sum(objective) + cp.sum(anchor)), [*constraints, anchor <= 0])
+    problem = cp.Problem(
+        cp.Minimize(cp.sum(objective) + cp.sum(anchor)), [*constraints, anchor <= 0]
+    )
     data, _, inverse = problem.get_problem_data(cp.HIGHS)
 
-    lower, upper, binary = data["lower_bounds"].copy(), data["upper_bounds"].copy(), data["bool_vars_idx"]
-    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+    lower, upper, binary = (
+        data["lower_bounds"].copy(),
+        data["upper_bounds"].copy(),
+        data["bool_vars_idx"],
+    )
+    lower[binary], upper[binary] = (
+        np.maximum(lower[binary], 0),
+        np.minimum(upper[binary], 1),
+    )
     integer = np.zeros(len(lower), dtype=bool)
     integer[binary + data["int_vars_idx"]] = True
-    lower[integer], upper[integer] = np.ceil(lower[integer] - 1e-9) + 0.0, np.floor(upper[integer] + 1e-9)
+    lower[integer], upper[integer] = (
+        np.ceil(lower[integer] - 1e-9) + 0.0,
+        np.floor(upper[integer] + 1e-9),
+    )
 
     A = sparse.csc_array(data["A"], copy=True)
     A.eliminate_zeros()
@@ -166,5 +207,7 @@ def compile_program(objective: cp.Expression, constraints: Sequence[cp.Constrain
         integer=integer,
         late=np.zeros_like(integer),
         unit=np.ones(len(lower)),
-        columns={v: first[v.id] + np.arange(v.size) for v in problem.variables() if v.size},
+        columns={
+            v: first[v.id] + np.arange(v.size) for v in problem.variables() if v.size
+        },
     )

@@ -26,7 +26,9 @@ def scaled(program: Program, typical_kg: float) -> Program:
     return replace(
         program,
         cost=program.cost * unit,
-        A=sparse.csc_array(sparse.diags_array(1 / row_unit) @ program.A @ sparse.diags_array(unit)),
+        A=sparse.csc_array(
+            sparse.diags_array(1 / row_unit) @ program.A @ sparse.diags_array(unit)
+        ),
         row_lower=program.row_lower / row_unit,
         row_upper=program.row_upper / row_unit,
         lower=program.lower / unit,
@@ -43,7 +45,9 @@ def _column_units(program: Program, is_mass: Mask, mass_unit: float) -> Array:
         terms = entries.data * unit[entries.col]
         # A low quantile, since a big-M is among those terms and says nothing of the size.
         row_size = _low_quartile(terms, entries.row, entries.shape[0])
-        guess = _low_quartile(row_size[entries.row] / entries.data, entries.col, entries.shape[1])
+        guess = _low_quartile(
+            row_size[entries.row] / entries.data, entries.col, entries.shape[1]
+        )
         unit = np.where(np.isnan(unit), guess, unit)
     return power_of_two(np.nan_to_num(unit, nan=1.0))
 
@@ -66,14 +70,18 @@ def _row_units(program: Program, unit: Array, is_mass: Mask, mass_unit: float) -
         return np.bincount(entries.row[chosen], minlength=height) > 0
 
     continuous = ~program.integer[entries.col]
-    measured = continuous | ~rows_with(continuous)[entries.row]  # a row of whole numbers has only those
+    measured = (
+        continuous | ~rows_with(continuous)[entries.row]
+    )  # a row of whole numbers has only those
     size = _low_quartile(np.where(measured, terms, np.nan), entries.row, height)
 
     # A term that is almost nothing, such as what a long boil-off leaves, must not magnify the rest.
     largest = np.zeros(height)
     np.maximum.at(largest, entries.row[measured], terms[measured])
     size = np.maximum(size, largest * np.where(rows_with(continuous), 1e-4, 1e-15))
-    size = np.where(rows_with(is_mass[entries.col]), np.maximum(size, 1e-6 * mass_unit), size)
+    size = np.where(
+        rows_with(is_mass[entries.col]), np.maximum(size, 1e-6 * mass_unit), size
+    )
 
     # A row with a plain mass in it is in kg, and stays near the unit of mass whatever its other terms are.
     in_kg = rows_with(is_mass[entries.col] & (entries.data == 1))

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from isru.errors import InputError
+from isru.model.beyond.stages import burn_limit
 from isru.model.columns import Columns
-from isru.model.stages import burn_limit
 from isru.model.transformation import burn
 from isru.network import Leg
 from isru.scenario import Scenario, limits

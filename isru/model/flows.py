@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from isru.model.amounts import Amounts, by_rows, placement
+from isru.model.beyond.stages import may_board
 from isru.model.columns import Columns
 from isru.model.concurrency import concurrency
-from isru.model.stages import may_board
 from isru.model.transformation import transformation
 from isru.network import Event, Leg, Moment, expand
 from isru.scenario import Scenario

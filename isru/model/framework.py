@@ -2,13 +2,13 @@
 
 import cvxpy as cp
 
+from isru.model.beyond.launchers import Launchers
+from isru.model.beyond.ownership import Development, operating_cost
+from isru.model.beyond.sales import Sales
 from isru.model.deployment import deployment_demand
 from isru.model.flows import Flows, capacity, flow_cost, surplus
-from isru.model.launchers import Launchers
 from isru.model.manufacturing import manufacturing_cost, plant, unit_design
-from isru.model.ownership import Development, operating_cost
 from isru.model.production import Production
-from isru.model.sales import Sales
 from isru.model.vehicles import fleet
 from isru.scenario import Scenario
 

@@ -5,4 +5,13 @@ from isru.paper.published import PUBLISHED, compare, label, reported
 from isru.paper.ranges import RANGES
 from isru.paper.readings import RIVALS, SWITCHES
 
-__all__ = ["PUBLISHED", "RANGES", "RIVALS", "SWITCHES", "case", "compare", "label", "reported"]
+__all__ = [
+    "PUBLISHED",
+    "RANGES",
+    "RIVALS",
+    "SWITCHES",
+    "case",
+    "compare",
+    "label",
+    "reported",
+]

@@ -83,7 +83,9 @@ def case(
         If an argument is not valid.
     """
     given = {
-        "architecture": architecture.lower() if isinstance(architecture, str) else architecture,
+        "architecture": architecture.lower()
+        if isinstance(architecture, str)
+        else architecture,
         "setup": setup,
         "years": years,
         "productivity": productivity,
@@ -96,11 +98,17 @@ def case(
     try:
         arguments = Arguments.model_validate(given)
     except ValidationError as failure:
-        raise InputError(*(f"{path[0]}: {cause}" for path, cause in reworded(failure))) from None
+        raise InputError(
+            *(f"{path[0]}: {cause}" for path, cause in reworded(failure))
+        ) from None
     on, data = switches(reading), _base().to_dict()
     kind = "no" if arguments.architecture == "none" else arguments.architecture
-    data["name"] = f"Cislunar campaign, {kind} ISRU, {'with' if arguments.setup else 'no'} setup phase"
-    data["commodities"]["propellant_tank"]["capacity_kg_per_kg"] = arguments.propellant_tank_ratio
+    data["name"] = (
+        f"Cislunar campaign, {kind} ISRU, {'with' if arguments.setup else 'no'} setup phase"
+    )
+    data["commodities"]["propellant_tank"]["capacity_kg_per_kg"] = (
+        arguments.propellant_tank_ratio
+    )
     _set_network(data, arguments, on)
     _set_timing(data, arguments, on)
     _set_order_of_legs(data, on)
@@ -119,7 +127,9 @@ def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
     delta_v = arguments.leo_eml1_delta_v_km_s
     if "low_eml1_delta_v" in on:
         if delta_v != arcs["leo_eml1"]["delta_v_km_s"]:
-            raise InputError("leo_eml1_delta_v_km_s: the switch low_eml1_delta_v sets it too; give one of them")
+            raise InputError(
+                "leo_eml1_delta_v_km_s: the switch low_eml1_delta_v sets it too; give one of them"
+            )
         delta_v = 3.60
     for name in ("leo_eml1", "eml1_leo"):
         arcs[name]["delta_v_km_s"] = delta_v
@@ -127,9 +137,17 @@ def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
         arcs["leo_geo"]["delta_v_km_s"] = 3.90
     if "aerobraking" in on:
         arcs["eml1_leo"]["delta_v_km_s"] = 0.77
-    if "direct_moon_arc" in on:  # two days, so that it lands with the flights through EML1
+    if (
+        "direct_moon_arc" in on
+    ):  # two days, so that it lands with the flights through EML1
         departs = dict(arcs["leo_geo"]["departs"])
-        arcs["leo_moon"] = {"from": "LEO", "to": "Moon", "delta_v_km_s": 5.93, "flight_days": 2, "departs": departs}
+        arcs["leo_moon"] = {
+            "from": "LEO",
+            "to": "Moon",
+            "delta_v_km_s": 5.93,
+            "flight_days": 2,
+            "departs": departs,
+        }
     if "launcher_holds_propellant" in on:
         arcs["launch"]["contained"] = False
     for node in ("LEO", "GEO", "EML1", "Moon"):
@@ -142,8 +160,12 @@ def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
 def _set_timing(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
     years = arguments.years + (arguments.setup and "setup_adds_year" in on)
     if years <= arguments.setup:
-        raise InputError("years: a campaign with a setup phase needs at least 2, since the first has no demands")
-    into_year = WINDOW_DAYS * (1 + ("demands_later" in on) - ("demands_first_window" in on))
+        raise InputError(
+            "years: a campaign with a setup phase needs at least 2, since the first has no demands"
+        )
+    into_year = WINDOW_DAYS * (
+        1 + ("demands_later" in on) - ("demands_first_window" in on)
+    )
     first_due = arguments.setup * DAYS_PER_YEAR + into_year
     data["horizon_days"] = (years - 1) * DAYS_PER_YEAR + into_year + 3
     for demand in data["demands"].values():
@@ -159,7 +181,11 @@ def _set_order_of_legs(data: Data, on: frozenset[str]) -> None:
 
     def days(*steps: float) -> list[float]:
         """Those days of every window. A negative one is late in the window before."""
-        every = (float(window + step) for window in np.arange(0, horizon, WINDOW_DAYS) for step in steps)
+        every = (
+            float(window + step)
+            for window in np.arange(0, horizon, WINDOW_DAYS)
+            for step in steps
+        )
         return [day for day in every if 0 < day <= horizon]
 
     for name in LEGS_HOME:
@@ -178,11 +204,19 @@ def _set_order_of_legs(data: Data, on: frozenset[str]) -> None:
 def _set_plants(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
     for plant in data["plants"].values():
         plant["throughput_kg_per_year"]["slope"] *= arguments.productivity
-        plant["throughput_kg_per_year"] |= {"change": arguments.volume_discount, "every_kg": arguments.mass_interval_kg}
-        plant["cost_usd"] |= {"change": -arguments.cost_discount, "every_kg": arguments.mass_interval_kg}
+        plant["throughput_kg_per_year"] |= {
+            "change": arguments.volume_discount,
+            "every_kg": arguments.mass_interval_kg,
+        }
+        plant["cost_usd"] |= {
+            "change": -arguments.cost_discount,
+            "every_kg": arguments.mass_interval_kg,
+        }
         if "no_fixed_cost" in on:
             curve = piecewise(Slopes(**plant["cost_usd"]), plant["max_mass_kg"])
-            plant["cost_usd"] = np.column_stack([curve.x, curve.y - curve.y[0]]).round(2).tolist()
+            plant["cost_usd"] = (
+                np.column_stack([curve.x, curve.y - curve.y[0]]).round(2).tolist()
+            )
 
 
 def _set_sites(data: Data, architecture: str, on: frozenset[str]) -> None:
@@ -193,15 +227,23 @@ def _set_sites(data: Data, architecture: str, on: frozenset[str]) -> None:
     if architecture == "concentrated":
         del sites["eml1_dwe"]
     if "deploy_any_window" in on:
-        for name, site in [(name, site) for name, site in sites.items() if "existing_kg" not in site]:
-            for window in range(1, int(data["horizon_days"] // WINDOW_DAYS)):  # the last is too late to make anything
-                sites[f"{name}_{window + 1}"] = site | {"day": site["day"] + window * WINDOW_DAYS}
+        for name, site in [
+            (name, site) for name, site in sites.items() if "existing_kg" not in site
+        ]:
+            for window in range(
+                1, int(data["horizon_days"] // WINDOW_DAYS)
+            ):  # the last is too late to make anything
+                sites[f"{name}_{window + 1}"] = site | {
+                    "day": site["day"] + window * WINDOW_DAYS
+                }
     if "must_distribute" in on and "eml1_dwe" in sites:
         sites["eml1_dwe"]["min_mass_kg"] = 1000
     for plant in ("swe", "dwe"):
         if "initial_each" in on:
             sites[f"initial_{plant}"]["existing_kg"] = 1000
         if "initial_paid" in on:
-            sites[f"moon_{plant}"]["min_mass_kg"] = sites[f"initial_{plant}"]["existing_kg"]
+            sites[f"moon_{plant}"]["min_mass_kg"] = sites[f"initial_{plant}"][
+                "existing_kg"
+            ]
         if on & {"initial_paid", "initial_none"}:
             del sites[f"initial_{plant}"]

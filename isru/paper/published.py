@@ -36,7 +36,10 @@ def compare(plans: Mapping[tuple[str, bool], Plan]) -> pd.DataFrame:
     columns = {}
     for (architecture, setup), plan in plans.items():
         paper_cost, paper_mass = PUBLISHED[architecture, setup]
-        (cost, mass), (net_cost, _) = reported(plan), reported(plan, "payload_launch_free")
+        (cost, mass), (net_cost, _) = (
+            reported(plan),
+            reported(plan, "payload_launch_free"),
+        )
         asked = plan.options["gap"]
         columns[label(architecture, setup)] = {
             "Published cost, $M": f"{paper_cost / 1e6:,.0f}",

@@ -30,7 +30,13 @@ SWITCHES = {
 # The switches that each named reading turns on. "calibrated" was picked from hundreds for its fit to Table 5's costs.
 NAMED = {
     "reference": (),
-    "calibrated": ("demands_later", "initial_each", "return_first", "launcher_holds_propellant", "free_short_waits"),
+    "calibrated": (
+        "demands_later",
+        "initial_each",
+        "return_first",
+        "launcher_holds_propellant",
+        "free_short_waits",
+    ),
 }
 RIVALS = (
     {"demands_later", "demands_first_window"},
@@ -53,17 +59,25 @@ def switches(reading: str) -> frozenset[str]:
         If a word is unknown, or two of the switches exclude each other.
     """
     if not isinstance(reading, str):
-        raise InputError(f"reading: expected 'reference', 'calibrated' or switches joined by +, got {reading!r}")
+        raise InputError(
+            f"reading: expected 'reference', 'calibrated' or switches joined by +, got {reading!r}"
+        )
     words = {word.strip().lower() for word in reading.split("+")}
     known = [*NAMED, *SWITCHES]
-    problems = [f"reading: unknown switch '{word}'; {suggest(word, known)}" for word in sorted(words - set(known))]
+    problems = [
+        f"reading: unknown switch '{word}'; {suggest(word, known)}"
+        for word in sorted(words - set(known))
+    ]
 
     on = words - NAMED.keys()
     for name in words & NAMED.keys():
         on |= set(NAMED[name])
     for group in RIVALS:
         if len(on & group) > 1:
-            clashing = [name if name in words else f"{name} (part of calibrated)" for name in sorted(on & group)]
+            clashing = [
+                name if name in words else f"{name} (part of calibrated)"
+                for name in sorted(on & group)
+            ]
             problems.append(f"reading: {' and '.join(clashing)} exclude each other")
     if problems:
         raise InputError(*problems)

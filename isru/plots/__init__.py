@@ -1,9 +1,39 @@
-"""Figures of scenarios and plans. Each function returns a matplotlib Figure; none of them solves anything."""
+"""Figures of scenarios and plans.
 
-from isru.plots.branches import branches
+Each function returns a matplotlib Figure, and none of them solves anything.
+"""
+
+from typing import TYPE_CHECKING, Any
+
 from isru.plots.charts import cash_flow, costs, curves, network
 from isru.plots.flights import timeline
 from isru.plots.style import COLOURS, drawing
 from isru.plots.sweeps import sensitivity
 
-__all__ = ["COLOURS", "branches", "cash_flow", "costs", "curves", "drawing", "network", "sensitivity", "timeline"]
+if TYPE_CHECKING:
+    from isru.hedging.plot import branches
+
+__all__ = [
+    "COLOURS",
+    "branches",
+    "cash_flow",
+    "costs",
+    "curves",
+    "drawing",
+    "network",
+    "sensitivity",
+    "timeline",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The figure of a hedge lives with hedging, which the other figures do not need.
+    if name == "branches":
+        from isru.hedging.plot import branches
+
+        return branches
+    raise AttributeError(f"module 'isru.plots' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

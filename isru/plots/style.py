@@ -14,7 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.rcsetup import cycler
 
-BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE = sns.color_palette("colorblind").as_hex()
+BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE = (
+    sns.color_palette("colorblind").as_hex()
+)
 INK = "#333333"
 COLOURS = {
     "payload": RED, "oxygen": BLUE, "hydrogen": SKY, "water": GREEN, "hardware": PURPLE, "spares": PINK,
@@ -22,13 +24,26 @@ COLOURS = {
     "concentrated": BLUE, "distributed": ORANGE, "none": GREY,
     "Earth": "#4d4d4d", "Moon": ORANGE, "EML1": "#6a3d9a",
 }  # fmt: skip
-FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
+FONTS = (
+    "DejaVu Sans",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Arial Unicode MS",
+)
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
     """Familiar names keep their colour from figure to figure; others take the ones left over."""
     names = list(names)
-    spare = cycle([colour for colour in PALETTE if colour not in {COLOURS.get(name) for name in names}] or PALETTE)
+    spare = cycle(
+        [
+            colour
+            for colour in PALETTE
+            if colour not in {COLOURS.get(name) for name in names}
+        ]
+        or PALETTE
+    )
     return {name: COLOURS.get(name) or next(spare) for name in names}
 
 
@@ -46,7 +61,9 @@ class Picture(Figure):
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|.*constrained_layout not applied")  # odd names
+            warnings.filterwarnings(
+                "ignore", "Glyph .* missing|.*constrained_layout not applied"
+            )  # odd names
             self.savefig(image, format="png", dpi=110, metadata={"Software": None})
         return image.getvalue()
 

@@ -21,7 +21,12 @@ AXIS_LABELS = {
 }
 # The two architectures often cost the same, so one's marks must show inside the other's.
 MARKS: dict[str, dict[str, Any]] = {
-    "concentrated": {"marker": "s", "markersize": 9, "markerfacecolor": "white", "linewidth": 3},
+    "concentrated": {
+        "marker": "s",
+        "markersize": 9,
+        "markerfacecolor": "white",
+        "linewidth": 3,
+    },
     "distributed": {"marker": "o", "markersize": 4.5, "linewidth": 1.5},
 }
 
@@ -32,7 +37,9 @@ def _short(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def sweep_figure(results: pd.DataFrame, varied: list[str], cost_unit: str = "usd") -> Figure:
+def sweep_figure(
+    results: pd.DataFrame, varied: list[str], cost_unit: str = "usd"
+) -> Figure:
     """Cost against the first varied value, a line for each setting of the others, with bars down to the bounds."""
     first, *others = varied
     text = results[varied].map(_short)
@@ -40,14 +47,21 @@ def sweep_figure(results: pd.DataFrame, varied: list[str], cost_unit: str = "usd
         results = results.sort_values(first)
     else:
         results = results.assign(**{first: text[first]})
-    labels = text[others].agg(", ".join, axis=1) if others else pd.Series("", results.index)
+    labels = (
+        text[others].agg(", ".join, axis=1) if others else pd.Series("", results.index)
+    )
     unit, unit_name = cost_scale(results["total_cost_usd"], cost_unit)
     with drawing(8, 4.2) as (figure, axes):
         lines = {}
         for label, rows in results.groupby(labels, sort=False):
             cost = rows["total_cost_usd"] / unit
             (lines[label],) = axes.plot(rows[first], cost, "o-")
-            axes.vlines(rows[first], rows["lower_bound_usd"] / unit, cost, color=lines[label].get_color())
+            axes.vlines(
+                rows[first],
+                rows["lower_bound_usd"] / unit,
+                cost,
+                color=lines[label].get_color(),
+            )
         missing = results["total_cost_usd"].isna().sum()
         axes.set(
             xlabel=first,
@@ -82,20 +96,37 @@ def sensitivity(results: pd.DataFrame, *, plant_mass: bool | None = None) -> Fig
     InputError
         If the table is not of one parameter and one reading.
     """
-    if not {"parameter", "reading"} <= set(results) or len(results.groupby(["parameter", "reading"])) != 1:
-        raise InputError("results: expected the table of one sensitivity, with one parameter and one reading")
+    if (
+        not {"parameter", "reading"} <= set(results)
+        or len(results.groupby(["parameter", "reading"])) != 1
+    ):
+        raise InputError(
+            "results: expected the table of one sensitivity, with one parameter and one reading"
+        )
     parameter, reading = results.iloc[0][["parameter", "reading"]]
     if plant_mass is None:
         plant_mass = parameter == "mass_interval_kg"
     panels = 2 if plant_mass else 1
 
-    with drawing(7, 2 + 2.5 * panels, panels, sharex=True, squeeze=False) as (figure, grid):
+    with drawing(7, 2 + 2.5 * panels, panels, sharex=True, squeeze=False) as (
+        figure,
+        grid,
+    ):
         top, bottom = grid[0, 0], grid[-1, 0]
-        _four_lines(top, results, results["total_cost_usd"] / 1e6, "Total mission cost ($M)")
+        _four_lines(
+            top, results, results["total_cost_usd"] / 1e6, "Total mission cost ($M)"
+        )
         unproved = results[results["status"] == "time_limit"]
-        top.vlines(unproved["value"], unproved["lower_bound_usd"] / 1e6, unproved["total_cost_usd"] / 1e6, "black")
+        top.vlines(
+            unproved["value"],
+            unproved["lower_bound_usd"] / 1e6,
+            unproved["total_cost_usd"] / 1e6,
+            "black",
+        )
         if plant_mass:
-            _four_lines(bottom, results, results["plant_mass_kg"], "ISRU mass deployed (kg)")
+            _four_lines(
+                bottom, results, results["plant_mass_kg"], "ISRU mass deployed (kg)"
+            )
         bottom.set_xlabel(AXIS_LABELS[parameter])
         values = sorted(set(results["value"]))
         if parameter == "propellant_tank_ratio":  # it spans more than a factor of ten
@@ -106,23 +137,36 @@ def sensitivity(results: pd.DataFrame, *, plant_mass: bool | None = None) -> Fig
 
         notes = [f"Assumptions: {reading}"]
         if len(unproved):
-            notes.append(f"{len(unproved)} unproved, with a black bar down to the bound")
+            notes.append(
+                f"{len(unproved)} unproved, with a black bar down to the bound"
+            )
         missing = results["total_cost_usd"].isna().sum()
         if missing:
             notes.append(f"{missing} of {len(results)} runs have no plan")
         top.set_title("; ".join(notes), loc="left", fontsize=10, wrap=True)
-        figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=2, handlelength=3.5)
+        figure.legend(
+            *top.get_legend_handles_labels(),
+            loc="outside upper center",
+            ncols=2,
+            handlelength=3.5,
+        )
     return figure
 
 
-def _four_lines(axes: Axes, results: pd.DataFrame, heights: pd.Series, y_label: str) -> None:
+def _four_lines(
+    axes: Axes, results: pd.DataFrame, heights: pd.Series, y_label: str
+) -> None:
     """Draw a line for each of the four cases."""
-    for (setup, architecture), rows in results.sort_values("value").groupby(["setup", "architecture"]):
+    for (setup, architecture), rows in results.sort_values("value").groupby(
+        ["setup", "architecture"]
+    ):
         axes.plot(
             rows["value"],
             heights[rows.index],
             color=COLOURS[architecture],
-            linestyle=(0, (4 / MARKS[architecture]["linewidth"],) * 2) if setup else "-",
+            linestyle=(0, (4 / MARKS[architecture]["linewidth"],) * 2)
+            if setup
+            else "-",
             label=f"{architecture.capitalize()}, {'with' if setup else 'no'} setup phase",
             **MARKS[architecture],
         )

@@ -9,7 +9,14 @@ from numbers import Real
 from typing import Annotated, Any, NoReturn, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
 
 from isru.errors import suggest
 from isru.scenario import limits
@@ -42,7 +49,9 @@ class FrozenDict(dict[str, Value]):
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a scenario is frozen; make a changed copy with isru.change")
 
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = (
+        update
+    ) = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FrozenDict, (dict(self),)
@@ -60,7 +69,10 @@ class Entry(BaseModel):
     @classmethod
     def keys(cls) -> dict[str, bool]:
         """Each key as it is written, and whether it is required."""
-        return {field.alias or name: field.is_required() for name, field in cls.model_fields.items()}
+        return {
+            field.alias or name: field.is_required()
+            for name, field in cls.model_fields.items()
+        }
 
     @model_validator(mode="before")
     @classmethod
@@ -74,7 +86,11 @@ class Entry(BaseModel):
         for written, value in data.items():
             key = str(written).strip().lower()
             folded[key + REPEATED * (key in folded)] = value
-        return {key: value for key, value in folded.items() if required.get(key, True) or not is_blank(value)}
+        return {
+            key: value
+            for key, value in folded.items()
+            if required.get(key, True) or not is_blank(value)
+        }
 
 
 def brief(value: Any) -> str:
@@ -88,16 +104,26 @@ def number(value: Any) -> float:
     if isinstance(value, str) and NUMBER_TEXT.fullmatch(value.strip()):
         value = float(value)
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        raise ValueError(f"expected a number, got {'nothing' if value in (None, '') else brief(value)}")
+        raise ValueError(
+            f"expected a number, got {'nothing' if value in (None, '') else brief(value)}"
+        )
     if abs(value) > limits.NUMBER:  # type: ignore[operator]
         raise ValueError(f"must not exceed {limits.NUMBER:g}")
     return float(value) + 0.0
 
 
 def _name(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise ValueError(f"expected a name, got {'nothing' if value in (None, '') else brief(value)}")
-    if re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", str(value)):
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, str | int)
+        or not str(value).strip()
+    ):
+        raise ValueError(
+            f"expected a name, got {'nothing' if value in (None, '') else brief(value)}"
+        )
+    if re.search(
+        r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", str(value)
+    ):
         raise ValueError("a name must be one line, without control characters")
     return str(value)
 
@@ -106,9 +132,13 @@ def _known(kind: str, by_mass: bool = False) -> Callable[[str], str]:
     def check(name: str) -> str:
         outline = OUTLINE.get()
         if name not in outline.names[kind]:
-            raise ValueError(f"unknown {kind} {brief(name)}; {suggest(name, outline.names[kind])}")
+            raise ValueError(
+                f"unknown {kind} {brief(name)}; {suggest(name, outline.names[kind])}"
+            )
         if by_mass and name in outline.counted:
-            raise ValueError(f"'{name}' is counted in whole units, but this must be a commodity in kg")
+            raise ValueError(
+                f"'{name}' is counted in whole units, but this must be a commodity in kg"
+            )
         return name
 
     return check
@@ -148,7 +178,9 @@ def _whole(value: float) -> float:
 
 _AS_NUMBER = BeforeValidator(number)
 Amount = Annotated[float, Field(ge=0), _AS_NUMBER]
-Whole = Annotated[Amount, AfterValidator(_whole), Field(json_schema_extra={"multipleOf": 1})]
+Whole = Annotated[
+    Amount, AfterValidator(_whole), Field(json_schema_extra={"multipleOf": 1})
+]
 Positive = Annotated[float, Field(gt=0), _AS_NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), _AS_NUMBER]
 LossRate = Annotated[float, Field(ge=0, lt=1), _AS_NUMBER]
@@ -163,10 +195,14 @@ SiteName = Annotated[Name, AfterValidator(_known("site"))]
 ArcName = Annotated[Name, AfterValidator(_known("arc"))]
 BulkName = Annotated[Name, AfterValidator(_known("commodity", by_mass=True))]
 Section = Annotated[
-    dict[Name, Value], BeforeValidator(lambda value: {} if is_blank(value) else value), AfterValidator(FrozenDict)
+    dict[Name, Value],
+    BeforeValidator(lambda value: {} if is_blank(value) else value),
+    AfterValidator(FrozenDict),
 ]
 ByCommodity = Annotated[dict[BulkName, Value], AfterValidator(FrozenDict)]
-Several = Annotated[tuple[Value, ...], BeforeValidator(as_list), AfterValidator(distinct)]
+Several = Annotated[
+    tuple[Value, ...], BeforeValidator(as_list), AfterValidator(distinct)
+]
 
 
 class Repeat(Entry):
@@ -185,6 +221,13 @@ class Repeat(Entry):
     def _check(self) -> "Repeat":
         if self.last is not None and self.last < self.first - SAME_DAY:
             raise ValueError(f"last ({self.last:g}) is before first ({self.first:g})")
-        if limits.SCHEDULE_DAYS < (count := self.count(OUTLINE.get().horizon_days)) < math.inf or self.every < 1e-6:
-            raise ValueError(f"every: {self.every:g} gives {count:.3g} days; the limit is {limits.SCHEDULE_DAYS:,}")
+        if (
+            limits.SCHEDULE_DAYS
+            < (count := self.count(OUTLINE.get().horizon_days))
+            < math.inf
+            or self.every < 1e-6
+        ):
+            raise ValueError(
+                f"every: {self.every:g} gives {count:.3g} days; the limit is {limits.SCHEDULE_DAYS:,}"
+            )
         return self

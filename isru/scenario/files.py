@@ -21,7 +21,12 @@ from isru.scenario.text import Blank, Document, KeyPath, decode, parse
 Source = str | PathLike[str] | Mapping[str, Any]
 
 
-def load(source: Source, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Scenario:
+def load(
+    source: Source,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    encoding: str | None = None,
+) -> Scenario:
     """Read a scenario from a YAML or JSON file, or from a mapping with the same keys.
 
     ``changes`` are applied first, as in :func:`change`. Raises :class:`InputError` with every fault found.
@@ -38,7 +43,9 @@ def read(source: Source, encoding: str | None) -> Document:
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror}") from None
     if len(data) > limits.FILE_BYTES:
-        raise InputError(f"{source}: is larger than the limit of {limits.FILE_BYTES:,} bytes")
+        raise InputError(
+            f"{source}: is larger than the limit of {limits.FILE_BYTES:,} bytes"
+        )
     return parse(decode(data, str(source), encoding), str(source))
 
 
@@ -52,15 +59,24 @@ class Places:
 
     def __init__(self, document: Document) -> None:
         self.document, self.source = document, document.source
-        self.lines = {_lowered(path): line for path, line in document.lines.items()} | document.lines
+        self.lines = {
+            _lowered(path): line for path, line in document.lines.items()
+        } | document.lines
 
     def repeated_keys(self) -> list[tuple[int, str]]:
-        return [(line, f"{self.source}:{line}: {dotted(path)}: {cause}") for line, path, cause in self.document.faults]
+        return [
+            (line, f"{self.source}:{line}: {dotted(path)}: {cause}")
+            for line, path, cause in self.document.faults
+        ]
 
     def locate(self, path: KeyPath, cause: str) -> tuple[int, str]:
         for length in range(len(path), -1, -1):
-            if line := self.lines.get(path[:length]) or self.lines.get(_lowered(path[:length])):
-                written = path[: length + (cause == "is required")]  # a lone day has no position in a list
+            if line := self.lines.get(path[:length]) or self.lines.get(
+                _lowered(path[:length])
+            ):
+                written = path[
+                    : length + (cause == "is required")
+                ]  # a lone day has no position in a list
                 return line, f"{self.source}:{line}: {dotted(written or path)}: {cause}"
         return 0, f"{dotted(path)}: {cause}"
 
@@ -68,7 +84,9 @@ class Places:
 def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
     data = mapping_in(document, "`isru example starter` prints one to start from")
     if "known_on_day" in data and "horizon_days" not in data:
-        raise InputError(f"{document.source or 'scenario'}: is a futures file; use it as in `isru hedge FILE FUTURES`")
+        raise InputError(
+            f"{document.source or 'scenario'}: is a futures file; use it as in `isru hedge FILE FUTURES`"
+        )
     places = Places(document)
     changed: list[KeyPath] = []
     faults = places.repeated_keys()
@@ -89,14 +107,21 @@ def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
         raise InputError(locate(*newer)[1])
     if faults or scenario is None:
         raise InputError(*(text for _, text in sorted(faults)))
-    for finding in (*checks.slips(scenario), *checks.surprises(scenario)):
+    for finding in (
+        *checks.unit_warnings(scenario),
+        *checks.modelling_warnings(scenario),
+    ):
         warnings.warn(locate(*finding)[1], InputWarning, stacklevel=3)
     return scenario
 
 
 def mapping_in(document: Document, advice: str) -> dict[str, Any]:
     if not isinstance(document.data, dict):
-        cause = "is empty" if document.data is None else "is not a mapping of keys to values"
+        cause = (
+            "is empty"
+            if document.data is None
+            else "is not a mapping of keys to values"
+        )
         raise InputError(f"{document.source}:1: the file {cause}; {advice}")
     return document.data
 
@@ -107,12 +132,19 @@ def examined(data: dict[str, Any]) -> tuple[Scenario | None, list[Finding]]:
         scenario = Scenario.model_validate(data)
     except ValidationError as failure:
         return None, [*messages.reworded(failure), *checks.conflicts(data)]
-    return scenario, [*checks.excesses(scenario), *checks.conflicts(data)]
+    return scenario, [*checks.size_errors(scenario), *checks.conflicts(data)]
 
 
 def newer_format(findings: list[Finding]) -> Finding | None:
     """This finding is reported alone, since the file's other keys may be sound in that format."""
-    return next((finding for finding in findings if finding[0] == ("format",) and "newer" in finding[1]), None)
+    return next(
+        (
+            finding
+            for finding in findings
+            if finding[0] == ("format",) and "newer" in finding[1]
+        ),
+        None,
+    )
 
 
 def is_within(path: KeyPath, prefix: KeyPath) -> bool:
@@ -131,7 +163,12 @@ class _Writer(SafeRepresenter):
     """Writes a blank as it was read, and not as text in quotes."""
 
 
-_Writer.add_representer(Blank, lambda writer, blank: writer.represent_scalar("tag:yaml.org,2002:null", blank or "null"))
+_Writer.add_representer(
+    Blank,
+    lambda writer, blank: writer.represent_scalar(
+        "tag:yaml.org,2002:null", blank or "null"
+    ),
+)
 
 
 def to_yaml(content: Scenario | dict[str, Any]) -> str:
@@ -152,10 +189,17 @@ def json_schema(kind: type[Entry] = Scenario) -> dict[str, Any]:
         if not isinstance(part, dict):
             return part
         part = {key: allow_short_forms(child) for key, child in part.items()}
-        if part.get("type") == "object" and "minLength" in part:  # pydantic gives a mapping the keyword for text
+        if (
+            part.get("type") == "object" and "minLength" in part
+        ):  # pydantic gives a mapping the keyword for text
             part["minProperties"] = part.pop("minLength")
-        if part.get("type") == "array" and part.get("items", {}).get("type") in ("number", "string"):
-            return {"anyOf": [part["items"], part]} | {key: part[key] for key in part.keys() & {"description"}}
+        if part.get("type") == "array" and part.get("items", {}).get("type") in (
+            "number",
+            "string",
+        ):
+            return {"anyOf": [part["items"], part]} | {
+                key: part[key] for key in part.keys() & {"description"}
+            }
         return part
 
     schema: dict[str, Any] = allow_short_forms(kind.model_json_schema())

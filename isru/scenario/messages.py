@@ -12,7 +12,12 @@ from isru.scenario.schema import Scenario
 from isru.scenario.text import KeyPath
 
 MAPPING = "expected a mapping of keys to values, got {input}"
-TAGS = ("<list>", "<mapping>", "<flag>", "[key]")  # in pydantic's paths, but not in the file
+TAGS = (
+    "<list>",
+    "<mapping>",
+    "<flag>",
+    "[key]",
+)  # in pydantic's paths, but not in the file
 WORDING = {
     "missing": "is required",
     "model_type": MAPPING,
@@ -37,32 +42,50 @@ def _entry_in(annotation: Any) -> type[Entry] | None:
 
 
 def _keys_beside(path: KeyPath, kind: type[Entry]) -> list[str]:
-    for key in path[:1] + path[2:-1] if len(path) > 1 else ():  # the second word is the user's own name
+    for key in (
+        path[:1] + path[2:-1] if len(path) > 1 else ()
+    ):  # the second word is the user's own name
         if field := kind.model_fields.get(str(key)):
             kind = _entry_in(field.annotation) or kind
     return list(kind.keys())
 
 
-def reworded(failure: ValidationError, root: type[Entry] = Scenario) -> Iterator[Finding]:
+def reworded(
+    failure: ValidationError, root: type[Entry] = Scenario
+) -> Iterator[Finding]:
     errors = failure.errors()
     paths = [tuple(key for key in error["loc"] if key not in TAGS) for error in errors]
     found: list[tuple[KeyPath, str, str]] = []
     for path, error in zip(paths, errors, strict=True):
         kind, context = error["type"], error.get("ctx", {})
         if kind == "extra_forbidden" and str(path[-1]).endswith(REPEATED):
-            path, cause = (*path[:-1], str(path[-1]).removesuffix(REPEATED)), "repeated key, in another letter case"
+            path, cause = (
+                (*path[:-1], str(path[-1]).removesuffix(REPEATED)),
+                "repeated key, in another letter case",
+            )
         elif kind == "extra_forbidden":
             cause = f"unknown key; {suggest(path[-1], _keys_beside(path, root))}"
         elif kind == "literal_error":
-            choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+            choices = (
+                context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+            )
             cause = f"{brief(error['input'])} is not allowed; {suggest(error['input'], choices)}"
         elif kind == "too_short" and error["input"]:
             continue  # its entries were refused, and each has its own line
         else:
-            cause = WORDING[kind].format(input=brief(error["input"]), **context) if kind in WORDING else error["msg"]
+            cause = (
+                WORDING[kind].format(input=brief(error["input"]), **context)
+                if kind in WORDING
+                else error["msg"]
+            )
         found.append((path, kind, cause))
-    suggested = {(path[:-1], cause) for path, kind, cause in found if kind == "extra_forbidden"}
+    suggested = {
+        (path[:-1], cause) for path, kind, cause in found if kind == "extra_forbidden"
+    }
     for path, kind, cause in found:
         # One typo is one fault: do not also report the key it stood for as missing.
-        if kind != "missing" or (path[:-1], f"unknown key; did you mean '{path[-1]}'?") not in suggested:
+        if (
+            kind != "missing"
+            or (path[:-1], f"unknown key; did you mean '{path[-1]}'?") not in suggested
+        ):
             yield path, cause

@@ -19,10 +19,19 @@ def parse_assignment(text: str, flag: str = "--set") -> tuple[str, Any]:
         raise InputError(f"{flag} {text}: expected KEY.PATH=VALUE")
     document = parse(value, f"{flag} {path}")
     if document.faults:
-        raise InputError(*(f"{flag} {path}: {key[-1]}: repeated key" for _, key, _ in document.faults))
+        raise InputError(
+            *(
+                f"{flag} {path}: {key[-1]}: repeated key"
+                for _, key, _ in document.faults
+            )
+        )
     if not value.strip():  # as from a shell variable that is not set
         advice = f"write {path}=null if that is meant"
-        warnings.warn(f"{flag} {path}: the value is empty, so the key is removed; {advice}", InputWarning, stacklevel=2)
+        warnings.warn(
+            f"{flag} {path}: the value is empty, so the key is removed; {advice}",
+            InputWarning,
+            stacklevel=2,
+        )
     return path.strip(), document.data
 
 
@@ -32,7 +41,11 @@ def plain_copy(data: Any) -> Any:
         data = data.tolist()
     if isinstance(data, Mapping):
         return {str(key): plain_copy(value) for key, value in data.items()}
-    return [plain_copy(value) for value in data] if isinstance(data, list | tuple | range) else data
+    return (
+        [plain_copy(value) for value in data]
+        if isinstance(data, list | tuple | range)
+        else data
+    )
 
 
 def assign(data: dict[str, Any], dotted: str, value: Any) -> KeyPath:
@@ -61,15 +74,23 @@ def assign(data: dict[str, Any], dotted: str, value: Any) -> KeyPath:
     return path
 
 
-def _next_key(parent: Any, words: list[str], names: bool) -> tuple[str | int, list[str]]:
+def _next_key(
+    parent: Any, words: list[str], names: bool
+) -> tuple[str | int, list[str]]:
     if isinstance(parent, list):
         if not words[0].isdecimal() or int(words[0]) >= len(parent):
-            raise ValueError(f"'{words[0]}' is not a position in a list of {len(parent)}; count from 0")
+            raise ValueError(
+                f"'{words[0]}' is not a position in a list of {len(parent)}; count from 0"
+            )
         return int(words[0]), words[1:]
     if not isinstance(parent, dict):
-        raise ValueError(f"cannot go into '{words[0]}': what comes before it is a single value")
+        raise ValueError(
+            f"cannot go into '{words[0]}': what comes before it is a single value"
+        )
     for length in range(len(words), 0, -1):  # a name may have dots in it
         if (key := ".".join(words[:length])) in parent:
             return key, words[length:]
-    same_but_for_case = (key for key in parent if not names and key.lower() == words[0].lower())
+    same_but_for_case = (
+        key for key in parent if not names and key.lower() == words[0].lower()
+    )
     return next(same_but_for_case, words[0]), words[1:]

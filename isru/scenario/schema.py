@@ -8,11 +8,26 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 
 from isru.scenario import fields as f
 from isru.scenario import limits
-from isru.scenario.fields import OUTLINE, Amount, ByCommodity, Entry, FrozenDict, Positive, Section
+from isru.scenario.fields import (
+    OUTLINE,
+    Amount,
+    ByCommodity,
+    Entry,
+    FrozenDict,
+    Positive,
+    Section,
+)
 
 FORMAT = 1
 DAYS_PER_YEAR = 365.0
@@ -37,27 +52,45 @@ class Slopes(Entry):
     flat_below_kg: Amount = _key("Anything smaller counts as this size.", 0.0)
 
 
-def _check_points(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+def _check_points(
+    points: tuple[tuple[float, float], ...],
+) -> tuple[tuple[float, float], ...]:
     if not 2 <= len(points) <= limits.CURVE_INTERVALS + 1:
-        raise ValueError(f"a curve needs from 2 to {limits.CURVE_INTERVALS + 1:,} [x, y] points")
-    if points[0][0] != 0 or any(left[0] >= right[0] for left, right in pairwise(points)):
+        raise ValueError(
+            f"a curve needs from 2 to {limits.CURVE_INTERVALS + 1:,} [x, y] points"
+        )
+    if points[0][0] != 0 or any(
+        left[0] >= right[0] for left, right in pairwise(points)
+    ):
         raise ValueError("a curve's x values must start at 0 and rise")
     return points
 
 
 Points = Annotated[
-    tuple[tuple[Amount, Amount], ...], AfterValidator(_check_points), Field(json_schema_extra={"minItems": 2})
+    tuple[tuple[Amount, Amount], ...],
+    AfterValidator(_check_points),
+    Field(json_schema_extra={"minItems": 2}),
 ]
-Curve = Annotated[Annotated[Points, Tag("<list>")] | Annotated[Slopes, Tag("<mapping>")], Discriminator(_shape)]
+Curve = Annotated[
+    Annotated[Points, Tag("<list>")] | Annotated[Slopes, Tag("<mapping>")],
+    Discriminator(_shape),
+]
 Days = Annotated[f.Several[f.Day], Tag("<list>")]
-Schedule = Annotated[Days | Annotated[f.Repeat, Tag("<mapping>")], Discriminator(_shape)]
+Schedule = Annotated[
+    Days | Annotated[f.Repeat, Tag("<mapping>")], Discriminator(_shape)
+]
 Parts = Annotated[ByCommodity[Positive], Field(min_length=1)]
 
 
-def listed_days(schedule: tuple[float, ...] | f.Repeat, horizon_days: float) -> tuple[float, ...]:
+def listed_days(
+    schedule: tuple[float, ...] | f.Repeat, horizon_days: float
+) -> tuple[float, ...]:
     """The days of a schedule, not rounded."""
     if isinstance(schedule, f.Repeat):
-        return tuple(schedule.first + step * schedule.every for step in range(int(schedule.count(horizon_days))))
+        return tuple(
+            schedule.first + step * schedule.every
+            for step in range(int(schedule.count(horizon_days)))
+        )
     return schedule
 
 
@@ -68,11 +101,15 @@ def _lower(value: Any) -> Any:
 class Node(Entry):
     """A place: an orbit or a surface."""
 
-    storage: Annotated[Literal["tanks", "aboard", "free", "none"], BeforeValidator(_lower)] = _key(
-        "What stock needs in order to wait here.", "tanks"
+    storage: Annotated[
+        Literal["tanks", "aboard", "free", "none"], BeforeValidator(_lower)
+    ] = _key("What stock needs in order to wait here.", "tanks")
+    free_up_to_days: Amount = _key(
+        "A wait of at most this many days needs no container or payload room.", 0.0
     )
-    free_up_to_days: Amount = _key("A wait of at most this many days needs no container or payload room.", 0.0)
-    boil_off_per_day: ByCommodity[f.LossRate] = _key("Overrides commodities' own rates for waits here.", {})
+    boil_off_per_day: ByCommodity[f.LossRate] = _key(
+        "Overrides commodities' own rates for waits here.", {}
+    )
 
 
 class Design(Entry):
@@ -80,15 +117,21 @@ class Design(Entry):
 
     dry_mass_kg: Curve = _key("Dry mass against capacity.")
     cost_usd: Curve = _key("The cost of one unit against its dry mass.")
-    max_capacity_kg: Positive | None = _key("The largest size; by default the last point of dry_mass_kg.", None)
+    max_capacity_kg: Positive | None = _key(
+        "The largest size; by default the last point of dry_mass_kg.", None
+    )
     capacity_kg: Amount | None = _key("Fixes the size.", None)
 
     @model_validator(mode="after")
     def _check(self) -> "Design":
         if isinstance(self.dry_mass_kg, Slopes) and self.max_capacity_kg is None:
-            raise ValueError("needs max_capacity_kg, since a curve of slopes has no end")
+            raise ValueError(
+                "needs max_capacity_kg, since a curve of slopes has no end"
+            )
         if (self.capacity_kg or 0) > self.largest_kg:
-            raise ValueError(f"capacity_kg is above the largest size, {self.largest_kg:g}")
+            raise ValueError(
+                f"capacity_kg is above the largest size, {self.largest_kg:g}"
+            )
         return self
 
     @property
@@ -101,22 +144,38 @@ class Design(Entry):
 class Commodity(Entry):
     """Something that flows, in kg unless it has a unit mass or a design."""
 
-    unit_mass_kg: Positive | None = _key("Makes it counted in whole units of this mass.", None)
-    uses_kg_per_day: ByCommodity[Amount] = _key("What each counted unit consumes, as crew do.", {})
+    unit_mass_kg: Positive | None = _key(
+        "Makes it counted in whole units of this mass.", None
+    )
+    uses_kg_per_day: ByCommodity[Amount] = _key(
+        "What each counted unit consumes, as crew do.", {}
+    )
     holds: f.Several[f.BulkName] = _key("Makes it a tank for these commodities.", ())
-    capacity_kg_per_kg: Positive | None = _key("What a tank holds for each kg of its own mass.", None)
-    design: Design | None = _key("Lets the model size a tank, which is then counted in whole units.", None)
-    boil_off_per_day: f.LossRate = _key("The share lost each day, in flight and while waiting.", 0.0)
+    capacity_kg_per_kg: Positive | None = _key(
+        "What a tank holds for each kg of its own mass.", None
+    )
+    design: Design | None = _key(
+        "Lets the model size a tank, which is then counted in whole units.", None
+    )
+    boil_off_per_day: f.LossRate = _key(
+        "The share lost each day, in flight and while waiting.", 0.0
+    )
 
     @model_validator(mode="after")
     def _check(self) -> "Commodity":
         counted = self.unit_mass_kg or self.design
         if self.design and (self.unit_mass_kg or self.capacity_kg_per_kg):
-            raise ValueError("design takes the place of unit_mass_kg and capacity_kg_per_kg")
+            raise ValueError(
+                "design takes the place of unit_mass_kg and capacity_kg_per_kg"
+            )
         if bool(self.holds) != bool(self.capacity_kg_per_kg or self.design):
-            raise ValueError("a tank needs holds, and either capacity_kg_per_kg or design")
+            raise ValueError(
+                "a tank needs holds, and either capacity_kg_per_kg or design"
+            )
         if self.uses_kg_per_day and not counted:
-            raise ValueError("uses_kg_per_day is per counted unit, so it needs unit_mass_kg")
+            raise ValueError(
+                "uses_kg_per_day is per counted unit, so it needs unit_mass_kg"
+            )
         if self.boil_off_per_day and counted:
             raise ValueError("something counted in whole units cannot boil off")
         return self
@@ -125,22 +184,36 @@ class Commodity(Entry):
 class Vehicle(Entry):
     """A type of spacecraft, counted in whole units."""
 
-    dry_mass_kg: Amount | None = _key("Mass when empty; required unless there is a design.", None)
-    propellant_capacity_kg: Amount | None = _key("Size of its own tanks; required unless there is a design.", None)
+    dry_mass_kg: Amount | None = _key(
+        "Mass when empty; required unless there is a design.", None
+    )
+    propellant_capacity_kg: Amount | None = _key(
+        "Size of its own tanks; required unless there is a design.", None
+    )
     design: Design | None = _key("Lets the model size the vehicle.", None)
     isp_s: Positive = _key("Specific impulse.")
     mixture: Parts = _key("What it burns, in parts by mass.")
-    payload_capacity_kg: Amount | None = _key("Room outside its own tanks; for all vehicles or none.", None)
+    payload_capacity_kg: Amount | None = _key(
+        "Room outside its own tanks; for all vehicles or none.", None
+    )
     flight_cost_usd: Amount = _key("Charged for each flight, launches included.", 0.0)
-    uses_kg_per_flight: ByCommodity[Amount] = _key("Consumed on each flight, launches included.", {})
-    max_burn_kg: Amount | None = _key("The most that one can burn on a flight; by default what it holds.", None)
+    uses_kg_per_flight: ByCommodity[Amount] = _key(
+        "Consumed on each flight, launches included.", {}
+    )
+    max_burn_kg: Amount | None = _key(
+        "The most that one can burn on a flight; by default what it holds.", None
+    )
     development_usd: Amount = _key("Paid once, on day 0, if any is drawn.", 0.0)
 
     @model_validator(mode="after")
     def _check(self) -> "Vehicle":
-        given = (self.dry_mass_kg is not None) + (self.propellant_capacity_kg is not None)
+        given = (self.dry_mass_kg is not None) + (
+            self.propellant_capacity_kg is not None
+        )
         if given != (0 if self.design else 2):
-            raise ValueError("give either dry_mass_kg and propellant_capacity_kg, or design")
+            raise ValueError(
+                "give either dry_mass_kg and propellant_capacity_kg, or design"
+            )
         if self.payload_capacity_kg is None and OUTLINE.get().payload_limited:
             raise ValueError("needs payload_capacity_kg, since another vehicle has one")
         return self
@@ -151,13 +224,17 @@ class Launcher(Entry):
 
     capacity_kg: Positive = _key("The departure mass that one lifts.")
     price_usd: Amount = _key("The price of one, however full.", 0.0)
-    most_per_departure: f.Whole | None = _key("How many can fly on one day; unlimited by default.", None)
+    most_per_departure: f.Whole | None = _key(
+        "How many can fly on one day; unlimited by default.", None
+    )
 
 
 def _as_flag(value: Any) -> Any:
     """A file's ``true`` may arrive as text. A vehicle of that name comes first."""
     if isinstance(value, str) and value not in OUTLINE.get().names["vehicle"]:
-        return {"true": True, "yes": True, "false": False, "no": False}.get(_lower(value), value)
+        return {"true": True, "yes": True, "false": False, "no": False}.get(
+            _lower(value), value
+        )
     return value
 
 
@@ -177,10 +254,18 @@ class Arc(Entry):
     departs: Schedule = _key("The days on which a flight may leave.")
     delta_v_km_s: Amount = _key("The burn needed.", 0.0)
     cost_usd_per_kg: Amount = _key("Charged on the whole departure mass.", 0.0)
-    vehicles: f.Several[f.VehicleName] | None = _key("The vehicles that may fly it; all by default.", None)
-    contained: Annotated[bool, BeforeValidator(_lower)] = _key("False lifts the fluid and payload limits.", True)
-    carries: Riders = _key("The vehicles that may ride it as cargo, or true for all.", False)
-    launcher: Launcher | None = _key("Makes it an arc that whole launchers serve.", None)
+    vehicles: f.Several[f.VehicleName] | None = _key(
+        "The vehicles that may fly it; all by default.", None
+    )
+    contained: Annotated[bool, BeforeValidator(_lower)] = _key(
+        "False lifts the fluid and payload limits.", True
+    )
+    carries: Riders = _key(
+        "The vehicles that may ride it as cargo, or true for all.", False
+    )
+    launcher: Launcher | None = _key(
+        "Makes it an arc that whole launchers serve.", None
+    )
 
 
 class Plant(Entry):
@@ -191,10 +276,16 @@ class Plant(Entry):
     takes: ByCommodity[Positive] = _key("Its input, in parts on the same scale.", {})
     throughput_kg_per_year: Curve = _key("The most total output against plant mass.")
     cost_usd: Curve = _key("Manufacturing cost against plant mass.")
-    upkeep_kg_per_kg_year: ByCommodity[Amount] = _key("Consumed in proportion to plant mass and time.", {})
+    upkeep_kg_per_kg_year: ByCommodity[Amount] = _key(
+        "Consumed in proportion to plant mass and time.", {}
+    )
     max_mass_kg: Positive = _key("The largest plant that may be built.")
-    operating_usd_per_year: Curve | None = _key("The cost of running it against plant mass.", None)
-    life_days: Positive | None = _key("It stops for good this long after its site's day.", None)
+    operating_usd_per_year: Curve | None = _key(
+        "The cost of running it against plant mass.", None
+    )
+    life_days: Positive | None = _key(
+        "It stops for good this long after its site's day.", None
+    )
     development_usd: Amount = _key("Paid once, on day 0, if any is built.", 0.0)
 
 
@@ -205,19 +296,31 @@ class Site(Entry):
     node: f.NodeName = _key("Where it stands.")
     day: f.Day = _key("When it is delivered and starts.")
     min_mass_kg: Amount | None = _key("It must be built, at least this large.", None)
-    existing_kg: Amount | None = _key("It is already there: free, and needing no delivery.", None)
-    mass_kg: Amount | None = _key("It is built at exactly this mass; 0 means not built.", None)
+    existing_kg: Amount | None = _key(
+        "It is already there: free, and needing no delivery.", None
+    )
+    mass_kg: Amount | None = _key(
+        "It is built at exactly this mass; 0 means not built.", None
+    )
 
     @model_validator(mode="after")
     def _check(self) -> "Site":
-        if sum(mass is not None for mass in (self.min_mass_kg, self.existing_kg, self.mass_kg)) > 1:
+        if (
+            sum(
+                mass is not None
+                for mass in (self.min_mass_kg, self.existing_kg, self.mass_kg)
+            )
+            > 1
+        ):
             raise ValueError("give only one of min_mass_kg, existing_kg and mass_kg")
         return self
 
 
 def _check_whole(item: str, amount: float | None) -> None:
     if item in OUTLINE.get().counted and (amount or 0) % 1:
-        raise ValueError(f"amount {amount:g} is not whole, but '{item}' is counted in whole units")
+        raise ValueError(
+            f"amount {amount:g} is not whole, but '{item}' is counted in whole units"
+        )
 
 
 class Supply(Entry):
@@ -226,7 +329,9 @@ class Supply(Entry):
     item: f.ItemName = _key("A commodity or a vehicle.")
     node: f.NodeName = _key("Where it is offered.")
     days: Schedule = _key("When it is offered.")
-    amount: Amount | None = _key("The most on each day, in the item's unit; unlimited by default.", None)
+    amount: Amount | None = _key(
+        "The most on each day, in the item's unit; unlimited by default.", None
+    )
     price_usd: Amount = _key("Per kg, or per counted unit.", 0.0)
 
     @model_validator(mode="after")
@@ -235,7 +340,9 @@ class Supply(Entry):
         if self.amount is None and self.item in OUTLINE.get().designed:
             raise ValueError(f"needs an amount, since '{self.item}' has a design")
         if self.amount is None and self.item in OUTLINE.get().developed:
-            raise ValueError(f"needs an amount, since '{self.item}' has a development_usd")
+            raise ValueError(
+                f"needs an amount, since '{self.item}' has a development_usd"
+            )
         return self
 
 
@@ -246,7 +353,9 @@ class Demand(Entry):
     node: f.NodeName = _key("Where it is needed.")
     days: Schedule = _key("When it is needed.")
     amount: Positive = _key("On each day, in the item's unit.")
-    price_usd: Amount | None = _key("Makes it a sale: up to the amount is bought, at this much per unit.", None)
+    price_usd: Amount | None = _key(
+        "Makes it a sale: up to the amount is bought, at this much per unit.", None
+    )
 
     @model_validator(mode="after")
     def _check(self) -> "Demand":
@@ -261,7 +370,8 @@ class Outage(Entry):
     arc: f.ArcName | None = _key("The arc that is closed to departures.", None)
     from_day: f.Day = _key("The first day affected.")
     to_day: f.Day | None = _key(
-        "A site works again from this day; an arc is still closed on it. The horizon by default.", None
+        "A site works again from this day; an arc is still closed on it. The horizon by default.",
+        None,
     )
     level: f.Share = _key("The share of a site's throughput that remains.", 0.0)
 
@@ -278,7 +388,9 @@ class Outage(Entry):
 
 def _check_format(value: Any) -> int:
     if f.number(value) != FORMAT:
-        raise ValueError(f"this isru reads format {FORMAT}, not {f.number(value):g}; a newer one needs a newer isru")
+        raise ValueError(
+            f"this isru reads format {FORMAT}, not {f.number(value):g}; a newer one needs a newer isru"
+        )
     return FORMAT
 
 
@@ -292,9 +404,12 @@ class Scenario(Entry):
     name: f.Name | None = _key("A title for summaries and figures.", None)
     horizon_days: Amount = _key("The last day.")
     g0_m_s2: Positive = _key("Standard gravity, for the rocket equation.", 9.80665)
-    discount_rate_per_year: Amount = _key("Money on day t counts (1 + rate)^(-t/365).", 0.0)
+    discount_rate_per_year: Amount = _key(
+        "Money on day t counts (1 + rate)^(-t/365).", 0.0
+    )
     cost_unit: Annotated[Literal["usd", "kg"], BeforeValidator(_lower)] = _key(
-        "The label of printed and drawn costs; kg for a campaign that minimises mass.", "usd"
+        "The label of printed and drawn costs; kg for a campaign that minimises mass.",
+        "usd",
     )
     nodes: Section[Node] = _key("Places, by name.")
     commodities: Section[Commodity] = _key("What flows, by name.")
@@ -308,7 +423,9 @@ class Scenario(Entry):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _with_outline(cls, data: Any, validate: Callable[[Any], "Scenario"]) -> "Scenario":
+    def _with_outline(
+        cls, data: Any, validate: Callable[[Any], "Scenario"]
+    ) -> "Scenario":
         token = OUTLINE.set(outline(data))
         try:
             return validate(data)
@@ -317,7 +434,9 @@ class Scenario(Entry):
 
     def days(self, schedule: tuple[float, ...] | f.Repeat) -> list[float]:
         """The days of a schedule, in order."""
-        return sorted({f.round_day(day) for day in listed_days(schedule, self.horizon_days)})
+        return sorted(
+            {f.round_day(day) for day in listed_days(schedule, self.horizon_days)}
+        )
 
     def is_counted(self, item: str) -> bool:
         """Whether an item comes in whole units and not in kg."""
@@ -327,7 +446,9 @@ class Scenario(Entry):
     def to_dict(self) -> dict[str, Any]:
         """Plain data that ``isru.load`` reads back. Keys at their defaults are left out."""
         # An empty list of vehicles stays, since stored fingerprints and users' programs count on it.
-        data: dict[str, Any] = {"vehicles": {}} | self.model_dump(mode="json", exclude_defaults=True)
+        data: dict[str, Any] = {"vehicles": {}} | self.model_dump(
+            mode="json", exclude_defaults=True
+        )
         return {key: data[key] for key in type(self).model_fields if key in data}
 
     def fingerprint(self, **settings: Any) -> str:
@@ -345,28 +466,56 @@ def part(data: Any, key: str) -> Any:
     """A key's value in data that is not yet validated, or None."""
     if isinstance(data, Entry):
         return getattr(data, key, None)
-    found = (v for k, v in data.items() if str(k).strip().lower() == key) if isinstance(data, Mapping) else ()
+    found = (
+        (v for k, v in data.items() if str(k).strip().lower() == key)
+        if isinstance(data, Mapping)
+        else ()
+    )
     return next((value for value in found if not f.is_blank(value)), None)
 
 
 def entries(data: Any, section: str) -> dict[str, Any]:
     found = part(data, section)
-    return {str(name): entry for name, entry in found.items()} if isinstance(found, Mapping) else {}
+    return (
+        {str(name): entry for name, entry in found.items()}
+        if isinstance(found, Mapping)
+        else {}
+    )
 
 
 def outline(data: Any) -> f.Outline:
     commodities, vehicles = entries(data, "commodities"), entries(data, "vehicles")
-    names = {kind: list(entries(data, kind + "s")) for kind in ("node", "vehicle", "plant", "site", "arc")}
+    names = {
+        kind: list(entries(data, kind + "s"))
+        for kind in ("node", "vehicle", "plant", "site", "arc")
+    }
     names |= {"commodity": list(commodities), "item": [*commodities, *vehicles]}
-    designed = {name for name, item in (commodities | vehicles).items() if part(item, "design") is not None}
-    counted = {name for name, item in commodities.items() if part(item, "unit_mass_kg") is not None}
+    designed = {
+        name
+        for name, item in (commodities | vehicles).items()
+        if part(item, "design") is not None
+    }
+    counted = {
+        name
+        for name, item in commodities.items()
+        if part(item, "unit_mass_kg") is not None
+    }
     horizon = math.inf
     with suppress(ValueError):
         if (written := f.number(part(data, "horizon_days"))) >= 0:
             horizon = written
-    limited = any(part(vehicle, "payload_capacity_kg") is not None for vehicle in vehicles.values())
-    developed = {name for name, vehicle in vehicles.items() if _above_zero(part(vehicle, "development_usd"))}
-    return f.Outline(horizon, names, counted | designed | set(vehicles), designed, developed, limited)
+    limited = any(
+        part(vehicle, "payload_capacity_kg") is not None
+        for vehicle in vehicles.values()
+    )
+    developed = {
+        name
+        for name, vehicle in vehicles.items()
+        if _above_zero(part(vehicle, "development_usd"))
+    }
+    return f.Outline(
+        horizon, names, counted | designed | set(vehicles), designed, developed, limited
+    )
 
 
 def _above_zero(value: Any) -> bool:

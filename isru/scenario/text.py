@@ -24,8 +24,20 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-NON_LATIN_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp936", "cp949", "cp950"]
-COMMA_ADVICE = "has a comma in it; write thousands as 10000 or 10_000, and decimals as 4.33"
+NON_LATIN_PAGES = [
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "cp936",
+    "cp949",
+    "cp950",
+]
+COMMA_ADVICE = (
+    "has a comma in it; write thousands as 10000 or 10_000, and decimals as 4.33"
+)
 
 
 class Blank(str):
@@ -34,7 +46,9 @@ class Blank(str):
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """The text of a file, whichever way an editor saved it."""
-    encoding = encoding or next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
+    encoding = encoding or next(
+        (name for mark, name in MARKS.items() if data.startswith(mark)), None
+    )
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -43,11 +57,17 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         raise InputError(f"{source}: unknown encoding '{encoding}'") from None
     except UnicodeError:
         if encoding:
-            raise InputError(f"{source}: is not {encoding} text; save it as UTF-8") from None
+            raise InputError(
+                f"{source}: is not {encoding} text; save it as UTF-8"
+            ) from None
     page = _guess_code_page(data)
     text = decode(data, source, page)
     advice = "if names look wrong, save it as UTF-8 or give --encoding"
-    warnings.warn(f"{source}: is not UTF-8, so it was read as {page}; {advice}", InputWarning, stacklevel=2)
+    warnings.warn(
+        f"{source}: is not UTF-8, so it was read as {page}; {advice}",
+        InputWarning,
+        stacklevel=2,
+    )
     return text
 
 
@@ -86,12 +106,25 @@ def parse(text: str, source: str) -> Document:
     stream = YAML(typ="safe", pure=True).parse(text)
     try:
         reader = _Reader(stream, document)
-        roots = [reader.node(next(stream), ()) for event in stream if isinstance(event, events.DocumentStartEvent)]
+        roots = [
+            reader.node(next(stream), ())
+            for event in stream
+            if isinstance(event, events.DocumentStartEvent)
+        ]
     except InputError:
         raise
-    except (YAMLError, ValueError, OverflowError, AssertionError) as error:  # the last three: bad escapes, %YAML
+    except (
+        YAMLError,
+        ValueError,
+        OverflowError,
+        AssertionError,
+    ) as error:  # the last three: bad escapes, %YAML
         mark = getattr(error, "problem_mark", None)
-        line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
+        line = (
+            mark.line + 1
+            if mark
+            else text.count("\n", 0, getattr(error, "position", 0)) + 1
+        )
         cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
         advice = "; indent with spaces, not tabs" if "\\t" in cause else ""
         if ":\xa0" in text or "\n\xa0" in text:
@@ -99,7 +132,9 @@ def parse(text: str, source: str) -> Document:
         raise InputError(f"{source}:{line}: not valid YAML: {cause}{advice}") from None
     roots = [root for root in roots if not isinstance(root.value, Blank)]
     if len(roots) > 1:
-        raise InputError(f"{source}:{roots[1].line}: a second document starts here; keep one to a file")
+        raise InputError(
+            f"{source}:{roots[1].line}: a second document starts here; keep one to a file"
+        )
     document.data = _unfold(roots[0], (), document.lines) if roots else None
     return document
 
@@ -107,9 +142,15 @@ def parse(text: str, source: str) -> Document:
 def _unfold(node: _Node, path: KeyPath, lines: dict[KeyPath, int]) -> Any:
     lines[path] = node.line
     if isinstance(node.value, dict):
-        return {key: _unfold(child, (*path, key), lines) for key, child in node.value.items()}
+        return {
+            key: _unfold(child, (*path, key), lines)
+            for key, child in node.value.items()
+        }
     if isinstance(node.value, list):
-        return [_unfold(child, (*path, index), lines) for index, child in enumerate(node.value)]
+        return [
+            _unfold(child, (*path, index), lines)
+            for index, child in enumerate(node.value)
+        ]
     return node.value
 
 
@@ -127,19 +168,35 @@ class _Reader:
         line = event.start_mark.line + 1
         alias = isinstance(event, events.AliasEvent)
         if alias and event.anchor not in self.anchors:
-            raise self.refuse(line, f"the alias *{event.anchor} has no finished anchor before it")
-        if len(path) + (self.anchors[event.anchor].depth if alias else 0) > limits.NESTING:
+            raise self.refuse(
+                line, f"the alias *{event.anchor} has no finished anchor before it"
+            )
+        if (
+            len(path) + (self.anchors[event.anchor].depth if alias else 0)
+            > limits.NESTING
+        ):
             raise self.refuse(line, f"nested more than {limits.NESTING} levels deep")
         if alias:
             target = self.anchors[event.anchor]
             return _Node(target.value, line, target.size, target.depth)
         if isinstance(event, events.ScalarEvent):
             # JSON writes characters beyond the basic plane as two escapes.
-            text = event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-            node = _Node(Blank(text) if not event.style and text.lower() in ("", "~", "null") else text, line)
+            text = event.value.encode("utf-16", "surrogatepass").decode(
+                "utf-16", "replace"
+            )
+            node = _Node(
+                Blank(text)
+                if not event.style and text.lower() in ("", "~", "null")
+                else text,
+                line,
+            )
         else:
-            node = _Node({} if isinstance(event, events.MappingStartEvent) else [], line)
-            (self.fill_mapping if isinstance(node.value, dict) else self.fill_list)(node, path)
+            node = _Node(
+                {} if isinstance(event, events.MappingStartEvent) else [], line
+            )
+            (self.fill_mapping if isinstance(node.value, dict) else self.fill_list)(
+                node, path
+            )
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
@@ -149,14 +206,19 @@ class _Reader:
         parent.size += child.size
         parent.depth = max(parent.depth, child.depth + 1)
         if parent.size > limits.VALUES:
-            raise self.refuse(child.line, f"more than {limits.VALUES:,} values once aliases are expanded")
+            raise self.refuse(
+                child.line,
+                f"more than {limits.VALUES:,} values once aliases are expanded",
+            )
         return child
 
     def fill_list(self, node: _Node, path: KeyPath) -> None:
         previous = None
         while not isinstance(event := next(self.stream), events.SequenceEndEvent):
             if _split_at_comma(previous, event) and re.match(r"0\d", event.value):
-                node.value[-1] = _Node(f"{node.value[-1].value},{event.value}", node.value[-1].line)
+                node.value[-1] = _Node(
+                    f"{node.value[-1].value},{event.value}", node.value[-1].line
+                )
             else:
                 node.value.append(self.child(node, event, (*path, len(node.value))))
             previous = event
@@ -173,9 +235,16 @@ class _Reader:
             if name == "<<" and not getattr(key_event, "style", None):
                 for base in value.value if isinstance(value.value, list) else [value]:
                     if not isinstance(base.value, dict):
-                        raise self.refuse(key.line, "a merge (<<) needs a mapping or a list of mappings")
+                        raise self.refuse(
+                            key.line,
+                            "a merge (<<) needs a mapping or a list of mappings",
+                        )
                     merged |= {k: v for k, v in base.value.items() if k not in merged}
-            elif _split_at_comma(previous, key_event) and value.value == "" and previous_key in node.value:
+            elif (
+                _split_at_comma(previous, key_event)
+                and value.value == ""
+                and previous_key in node.value
+            ):
                 # Inside braces YAML reads "amount: 10,000" as amount 10 and a key 000: put it back together.
                 node.value[previous_key].value += f",{name}"
                 previous = key_event

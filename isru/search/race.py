@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from isru.milp.program import Program
-from isru.milp.watch import Watch
+from isru.milp.state import Watch
+from isru.search.branch_and_bound import Tree
 from isru.search.rival import Rival, work_of_a_solve
-from isru.search.tree import Tree
 
 SECOND = 15e6  # roughly the work that a second does
 FIRST_TRY = (0.1 * SECOND, 0.5 * SECOND)  # of HiGHS, at least and at most
@@ -66,7 +66,12 @@ class Race:
         finally:
             self.rival.cancel()
 
-    def search(self, tree: Tree, enough: Callable[[], bool] = lambda: False, nodes: float = math.inf) -> None:
+    def search(
+        self,
+        tree: Tree,
+        enough: Callable[[], bool] = lambda: False,
+        nodes: float = math.inf,
+    ) -> None:
         def stop() -> bool:
             self.count(work_of_a_solve(tree.program))
             return enough() or self.watch.over()
@@ -82,7 +87,10 @@ class Race:
     def spell(self, work: float) -> Callable[[], bool]:
         """A test of whether our side has done this much work since now, or has used its share of the time left."""
         until, left = self.work - self.their_work + work, self.watch.left()
-        return lambda: self.work - self.their_work >= until or self.watch.left() < (1 - SPELL_SHARE) * left
+        return lambda: (
+            self.work - self.their_work >= until
+            or self.watch.left() < (1 - SPELL_SHARE) * left
+        )
 
     @contextmanager
     def favoured(self) -> Iterator[None]:

@@ -5,11 +5,16 @@ from typing import Any
 
 from isru.milp import highs
 from isru.milp.program import Program
-from isru.milp.watch import Watch
+from isru.milp.state import Watch
 
-CUT_ROUNDS, SOLVES_PER_ROUND = 25, 10  # HiGHS's first steps are rounds of cuts, which are slow
+CUT_ROUNDS, SOLVES_PER_ROUND = (
+    25,
+    10,
+)  # HiGHS's first steps are rounds of cuts, which are slow
 # HiGHS cannot be made to wait during these, and our search finds plans too.
-NO_HEURISTICS = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
+NO_HEURISTICS = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
+}
 
 
 def work_of_a_solve(program: Program) -> float:
@@ -19,7 +24,13 @@ def work_of_a_solve(program: Program) -> float:
 
 class Rival(highs.Search):
     def __init__(self, program: Program, watch: Watch, threads: int) -> None:
-        super().__init__(program, watch, threads=threads, mip_lp_solver=highs.linear_method(program), **NO_HEURISTICS)
+        super().__init__(
+            program,
+            watch,
+            threads=threads,
+            mip_lp_solver=highs.linear_method(program),
+            **NO_HEURISTICS,
+        )
         self.highs.cbMipUserSolution.subscribe(self._take_our_plan)
         self.steps, self.credit = 0, 0.0
         self.resumed, self.waiting = threading.Event(), threading.Event()
@@ -39,7 +50,11 @@ class Rival(highs.Search):
 
     def take_turn(self, work: float) -> None:
         if self.allow(work):
-            while not self.waiting.wait(0.02) and self.is_alive() and not self.watch.stopped():
+            while (
+                not self.waiting.wait(0.02)
+                and self.is_alive()
+                and not self.watch.stopped()
+            ):
                 self.watch.over()  # redraws the progress line
 
     def cancel(self) -> None:
@@ -56,13 +71,17 @@ class Rival(highs.Search):
         self.waiting.set()
 
     def next_step(self) -> float:
-        return work_of_a_solve(self.program) * (SOLVES_PER_ROUND if self.steps < CUT_ROUNDS else 1)
+        return work_of_a_solve(self.program) * (
+            SOLVES_PER_ROUND if self.steps < CUT_ROUNDS else 1
+        )
 
     def _report(self, event: Any) -> None:
         super()._report(event)
         self.credit -= self.next_step()
         self.steps += 1
-        if not self.cancelled and (self.credit < self.next_step() or self.watch.closed()):
+        if not self.cancelled and (
+            self.credit < self.next_step() or self.watch.closed()
+        ):
             self.waiting.set()
             self.resumed.wait()
             self.resumed.clear()
@@ -70,5 +89,8 @@ class Rival(highs.Search):
             event.interrupt()
 
     def _take_our_plan(self, event: Any) -> None:
-        if self.watch.best is not None and self.watch.cost < event.data_out.mip_primal_bound:
+        if (
+            self.watch.best is not None
+            and self.watch.cost < event.data_out.mip_primal_bound
+        ):
             event.data_in.setSolution(self.watch.best)

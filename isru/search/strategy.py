@@ -7,18 +7,18 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 
+from isru.hedging.decomposition import Apart
 from isru.milp.program import Array, Mask, Program
-from isru.milp.watch import Watch
+from isru.milp.state import Watch
 from isru.model import rules
 from isru.model.flows import Flows
 from isru.model.framework import Framework
-from isru.search import stock
-from isru.search.apart import Apart
-from isru.search.periods import CAREFUL, HASTY, WIDTHS, Periods
+from isru.search import implied_integers as stock
+from isru.search.branch_and_bound import Tree
 from isru.search.race import SECOND, Race
-from isru.search.sizing import Sizing
-from isru.search.tighten import Tightening
-from isru.search.tree import Tree
+from isru.search.rolling_horizon import CAREFUL, HASTY, WIDTHS, Periods
+from isru.search.spatial_branching import Sizing
+from isru.search.valid_inequalities import Tightening
 
 Marks = dict[cp.Variable, Array]
 SHORT = 8  # periods; the paper's three-year campaign has 6
@@ -33,27 +33,47 @@ class Tuned:
     def __init__(self, frameworks: Sequence[Framework], threads: int) -> None:
         self.frameworks, self.threads = frameworks, threads
         tightenings = [Tightening(framework) for framework in frameworks]
-        self.owned = [rules.variables([*f.constraints, *t.rows]) for f, t in zip(frameworks, tightenings, strict=True)]
+        self.owned = [
+            rules.variables([*f.constraints, *t.rows])
+            for f, t in zip(frameworks, tightenings, strict=True)
+        ]
         self.rows = [row for tightening in tightenings for row in tightening.rows]
-        self.totals = [totals for tightening in tightenings for totals in tightening.totals]
-        self.days = {variable: days for tightening in tightenings for variable, days in tightening.days.items()}
+        self.totals = [
+            totals for tightening in tightenings for totals in tightening.totals
+        ]
+        self.days = {
+            variable: days
+            for tightening in tightenings
+            for variable, days in tightening.days.items()
+        }
 
     def search(self, program: Program, watch: Watch) -> None:
         waiting = self._columns(program, _waits)
         way = stock.safe_rounding(program, waiting)
-        relaxed = replace(program.relaxing(way != 0), late=self._columns(program, _cargo))
+        relaxed = replace(
+            program.relaxing(way != 0), late=self._columns(program, _cargo)
+        )
         with Race(relaxed, watch, self.threads) as race:
             if not watch.over():
                 self._search(relaxed, waiting, race)
         watch.found = [(stock.rounded(x, way), cost) for x, cost in watch.found]
 
     def _columns(self, program: Program, marked: Callable[[Flows], Marks]) -> Mask:
-        marks = {v: mark for framework in self.frameworks for v, mark in marked(framework.flows).items()}
+        marks = {
+            v: mark
+            for framework in self.frameworks
+            for v, mark in marked(framework.flows).items()
+        }
         return program.vector(marks, 0.0) > 0
 
     def _search(self, program: Program, waiting: Mask, race: Race) -> None:
         """Prove with the tree. If the campaign is not short, plan by periods between the tree's spells."""
-        decided = program.integer & program.columns_of(self.owned[0]) & ~waiting & ~program.columns_of(self.totals)
+        decided = (
+            program.integer
+            & program.columns_of(self.owned[0])
+            & ~waiting
+            & ~program.columns_of(self.totals)
+        )
         periods = Periods(program, program.vector(self.days, math.nan), decided, race)
         whole = self._prover(program, waiting, race)
         if periods.count > SHORT:
@@ -76,13 +96,21 @@ class Tuned:
         if len(self.frameworks) == 1:
             return Whole(program, race)
         owned = [program.columns_of(variables) for variables in self.owned]
-        sizes = [plant.size for framework in self.frameworks for plant in framework.plants.values()]
-        plants = program.columns_of(variable for size in sizes for variable in size.variables())
+        sizes = [
+            plant.size
+            for framework in self.frameworks
+            for plant in framework.plants.values()
+        ]
+        plants = program.columns_of(
+            variable for size in sizes for variable in size.variables()
+        )
         return InTurns(Apart(program, owned, plants, race), Whole(program, race), race)
 
 
 def _waits(flows: Flows) -> Marks:
-    return flows.load.by_variable([[leg.arc is None] for leg in flows.network.legs] or False)
+    return flows.load.by_variable(
+        [[leg.arc is None] for leg in flows.network.legs] or False
+    )
 
 
 def _cargo(flows: Flows) -> Marks:
@@ -131,7 +159,11 @@ class InTurns:
         self.race, self.watch = race, race.watch
 
     def search(self, enough: Callable[[], bool]) -> None:
-        while not (enough() or self.watch.over() or all(search.ended for search in self.searches)):
+        while not (
+            enough()
+            or self.watch.over()
+            or all(search.ended for search in self.searches)
+        ):
             self._turn(self.searches[0], enough)
             self.searches.reverse()
 
@@ -145,7 +177,9 @@ class InTurns:
         if search.ended:
             self.rates[search] = 0.0
         elif before > -math.inf and search.bound < cost < math.inf:
-            self.rates[search] = math.log((cost - before) / (cost - search.bound)) / work
+            self.rates[search] = (
+                math.log((cost - before) / (cost - search.bound)) / work
+            )
 
 
 Prover = Whole | Sizing | InTurns

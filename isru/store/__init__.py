@@ -1,6 +1,1 @@
-"""Plans and hedges on disk."""
-
-from isru.store.hedges import load_hedge, save_hedge
-from isru.store.plans import load_plan, save_plan
-
-__all__ = ["load_hedge", "load_plan", "save_hedge", "save_plan"]
+"""Results on disk: saved plans, exported models, and writing that is atomic."""

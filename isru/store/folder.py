@@ -13,8 +13,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from isru.disk import write_whole, writing
 from isru.errors import InputError
+from isru.store.files import write_atomic, writing
 
 SUMMARY, STAGED, COMMITTED = "summary.json", ".isru-staged", ".isru-committed"
 
@@ -38,21 +38,27 @@ class Folder:
     def holds(self) -> str | None:
         """The kind of result that is saved here, if any. A plan's summary does not name its kind."""
         with suppress(OSError, ValueError, TypeError):
-            if "format" in (summary := dict(json.loads(self.current(SUMMARY).read_bytes()))):
+            if "format" in (
+                summary := dict(json.loads(self.current(SUMMARY).read_bytes()))
+            ):
                 return str(summary.get("kind", "plan"))
         return None
 
     def summary(self) -> dict[str, Any]:
         name = self.kind.name
         if (other := self.holds()) not in (None, name):
-            raise InputError(f"{self.path}: is a saved {other}, not a {name}; open it with isru.load_{other}")
+            raise InputError(
+                f"{self.path}: is a saved {other}, not a {name}; open it with isru.load_{other}"
+            )
         try:
             summary = json.loads(self.current(SUMMARY).read_bytes())
             version = summary["format"]
             if version == self.kind.format:
                 summary["files"] = list(summary["files"])
         except (OSError, ValueError, KeyError, TypeError):
-            raise InputError(f"{self.path}: is not a saved {name}: it has no {SUMMARY} written by isru") from None
+            raise InputError(
+                f"{self.path}: is not a saved {name}: it has no {SUMMARY} written by isru"
+            ) from None
         if version != self.kind.format:
             reads = f"this isru reads {self.kind.format}, and a newer one needs a newer isru"
             raise InputError(f"{self.path}: is in {name} format {version}; {reads}")
@@ -64,8 +70,16 @@ class Folder:
         try:
             yield self.current(name)
         except OSError as error:
-            raise InputError(f"{self.path / name}: cannot be read: {error.strerror}") from None
-        except (ValueError, KeyError, OverflowError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"{self.path / name}: cannot be read: {error.strerror}"
+            ) from None
+        except (
+            ValueError,
+            KeyError,
+            OverflowError,
+            TypeError,
+            AttributeError,
+        ) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"{self.path / name}: cannot be read: {cause}") from None
 
@@ -73,12 +87,18 @@ class Folder:
         """Refuse a folder in which a save would replace something that is not part of an earlier one."""
         folder = self.path
         with writing(folder):
-            nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
+            nearest = next(
+                path for path in (folder, *folder.resolve().parents) if path.exists()
+            )
             if not nearest.is_dir():
-                raise InputError(f"{folder}: cannot be a folder, since {nearest} is a file")
+                raise InputError(
+                    f"{folder}: cannot be a folder, since {nearest} is a file"
+                )
             present = {name for name in self.kind.files if (folder / name).exists()}
         if (other := self.holds()) not in (None, self.kind.name):
-            raise InputError(f"{folder}: holds a saved {other}; choose another folder for a {self.kind.name}")
+            raise InputError(
+                f"{folder}: holds a saved {other}; choose another folder for a {self.kind.name}"
+            )
         if present and (folder / COMMITTED).exists():
             return
         try:
@@ -88,7 +108,9 @@ class Folder:
                 raise
         if present:
             names = ", ".join(sorted(present))
-            raise InputError(f"{folder}: already has {names}, not from a saved {self.kind.name}; choose another folder")
+            raise InputError(
+                f"{folder}: already has {names}, not from a saved {self.kind.name}; choose another folder"
+            )
 
     def write(self, files: dict[str, bytes], summary: dict[str, Any]) -> None:
         summary = {"format": self.kind.format, **summary, "files": [*files, SUMMARY]}
@@ -100,7 +122,7 @@ class Folder:
             try:
                 staged.mkdir(parents=True)
                 for name, data in (files | {SUMMARY: text.encode() + b"\n"}).items():
-                    write_whole(staged / name, data)
+                    write_atomic(staged / name, data)
                 staged.rename(self.path / COMMITTED)
             finally:
                 shutil.rmtree(staged, ignore_errors=True)
@@ -120,5 +142,11 @@ class Folder:
         """Where the saved summary disagrees with the one that the tables give."""
         saved = self.summary()
         found = expected["total_cost_usd"] is not None
-        saved.setdefault("revenue_usd", 0.0 if found else None)  # a plan saved before anything could be sold
-        return [f"{SUMMARY}: {key} does not match the tables" for key in expected if saved.get(key) != expected[key]]
+        saved.setdefault(
+            "revenue_usd", 0.0 if found else None
+        )  # a plan saved before anything could be sold
+        return [
+            f"{SUMMARY}: {key} does not match the tables"
+            for key in expected
+            if saved.get(key) != expected[key]
+        ]

@@ -13,11 +13,11 @@ import filelock
 import pandas as pd
 
 import isru
-from isru.disk import to_csv, write_whole, writing
 from isru.errors import InputError, InputWarning
 from isru.plan import Plan
 from isru.scenario import Scenario
-from isru.store import load_plan, save_plan
+from isru.store.files import to_csv, write_atomic, writing
+from isru.store.plans import load_plan, save_plan
 from isru.sweeps.runner import run_jobs
 
 FORMAT = 1
@@ -40,7 +40,10 @@ class Grid:
 
     @property
     def points(self) -> list[Point]:
-        return [dict(zip(self.vary, values, strict=True)) for values in product(*self.vary.values())]
+        return [
+            dict(zip(self.vary, values, strict=True))
+            for values in product(*self.vary.values())
+        ]
 
 
 def fill(
@@ -55,7 +58,9 @@ def fill(
     ``report`` is called for each run with its point, its row, and whether it was already saved.
     """
     points = grid.points
-    runs: list[str | InputError] = []  # for each point, the hash that names its run or why it has none
+    runs: list[
+        str | InputError
+    ] = []  # for each point, the hash that names its run or why it has none
     for point in points:
         try:
             runs.append(grid.scenario_at(point).fingerprint(**grid.options))
@@ -66,7 +71,7 @@ def fill(
 
     with _claim(folder, grid.png_name), writing(folder):
         record = {"format": FORMAT, "vary": grid.vary, "options": grid.options}
-        write_whole(folder / "sweep.json", json.dumps(record, indent=2).encode())
+        write_atomic(folder / "sweep.json", json.dumps(record, indent=2).encode())
         rows = {run: _saved_row(folder, run) for run in dict.fromkeys(runs)}
         pending = {}
         for run, point in zip(runs, points, strict=True):
@@ -77,18 +82,22 @@ def fill(
 
         def write_results() -> pd.DataFrame:
             results = grid.table(points, [rows[run] for run in runs])
-            write_whole(folder / "results.csv", to_csv(results))
+            write_atomic(folder / "results.csv", to_csv(results))
             return results
 
         def requests() -> Iterator[tuple[Any, Any]]:
             for run, point in pending.items():
-                with warnings.catch_warnings(action="ignore", category=InputWarning):  # given once already
+                with warnings.catch_warnings(
+                    action="ignore", category=InputWarning
+                ):  # given once already
                     request = grid.scenario_at(point).to_dict(), grid.options
                 yield run, request
 
         results, written = write_results(), time.monotonic()
         try:
-            for run, plan in run_jobs(_solve, requests(), len(pending), jobs, scheduler, bar=report is None):
+            for run, plan in run_jobs(
+                _solve, requests(), len(pending), jobs, scheduler, bar=report is None
+            ):
                 if isinstance(plan, Plan):
                     save_plan(plan, folder / "runs" / run, figures=False)
                 rows[run] = _row(run, plan)
@@ -98,7 +107,7 @@ def fill(
                     results, written = write_results(), time.monotonic()
         finally:
             results = write_results()
-        write_whole(folder / grid.png_name, grid.png(results))
+        write_atomic(folder / grid.png_name, grid.png(results))
     return results
 
 
@@ -107,12 +116,18 @@ def results_table(points: list[Point], rows: list[Row]) -> pd.DataFrame:
     varied, found = pd.DataFrame(points), pd.DataFrame(rows)
     masses = [column for column in found if column.startswith("plant_mass_kg.")]
     outcome = OUTCOME + [column for column in WITH_SALES if column in found]
-    found = found.reindex(columns=[*outcome, *masses, "plan", "message"]).astype(dict.fromkeys(outcome[1:], float))
+    found = found.reindex(columns=[*outcome, *masses, "plan", "message"]).astype(
+        dict.fromkeys(outcome[1:], float)
+    )
     if "revenue_usd" in found:  # in a run with nothing for sale
         found["revenue_usd"] = found["revenue_usd"].mask(
             found["total_cost_usd"].notna() & found["revenue_usd"].isna(), 0.0
         )
-    return varied.join(found.astype({"plan": object, "message": object}).fillna({"plan": "", "message": ""}))
+    return varied.join(
+        found.astype({"plan": object, "message": object}).fillna(
+            {"plan": "", "message": ""}
+        )
+    )
 
 
 def _claim(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
@@ -122,10 +137,18 @@ def _claim(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
             version = json.loads((folder / "sweep.json").read_bytes())["format"]
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             version = FORMAT
-            if taken := [name for name in ("sweep.json", "results.csv", png_name) if (folder / name).exists()]:
-                raise InputError(f"{folder}: already has {taken[0]}, not from a sweep; choose another folder") from None
+            if taken := [
+                name
+                for name in ("sweep.json", "results.csv", png_name)
+                if (folder / name).exists()
+            ]:
+                raise InputError(
+                    f"{folder}: already has {taken[0]}, not from a sweep; choose another folder"
+                ) from None
         if version != FORMAT:
-            raise InputError(f"{folder}: is in sweep format {version}; this isru reads {FORMAT}")
+            raise InputError(
+                f"{folder}: is in sweep format {version}; this isru reads {FORMAT}"
+            )
         folder.mkdir(parents=True, exist_ok=True)
         try:
             return filelock.FileLock(folder / ".lock").acquire(timeout=0)
@@ -149,10 +172,23 @@ def _saved_row(folder: Path, run: str | InputError) -> Row:
 
 def _row(run: str, plan: Plan | Exception) -> Row:
     if isinstance(plan, Exception):
-        cause = str(plan) if isinstance(plan, InputError) else f"{type(plan).__name__}: {plan}"
+        cause = (
+            str(plan)
+            if isinstance(plan, InputError)
+            else f"{type(plan).__name__}: {plan}"
+        )
         return {"status": "error", "message": "; ".join(cause.splitlines())}
     summary = plan.summary()
-    masses = {f"plant_mass_kg.{site}": mass for site, mass in summary["plant_mass_kg"].items()}
+    masses = {
+        f"plant_mass_kg.{site}": mass for site, mass in summary["plant_mass_kg"].items()
+    }
     notes = "; ".join(plan.causes + plan.warnings)
-    sold = {key: summary[key] for key in WITH_SALES} if "payback_year" in summary else {}
-    return {key: summary[key] for key in OUTCOME} | sold | masses | {"plan": f"runs/{run}", "message": notes}
+    sold = (
+        {key: summary[key] for key in WITH_SALES} if "payback_year" in summary else {}
+    )
+    return (
+        {key: summary[key] for key in OUTCOME}
+        | sold
+        | masses
+        | {"plan": f"runs/{run}", "message": notes}
+    )

@@ -14,7 +14,7 @@ from distributed import Client, KilledWorker, LocalCluster, as_completed
 from tqdm import tqdm
 
 from isru.errors import InputError
-from isru.milp.watch import someone_is_watching
+from isru.milp.state import is_interactive
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -35,11 +35,21 @@ def run_jobs(
     if not count:
         return
     with ExitStack() as stack:
-        client = _local(stack, min(workers or CPU_COUNT, count)) if scheduler is None else _remote(stack, scheduler)
-        progress = stack.enter_context(tqdm(total=count, unit="job", disable=not (bar and someone_is_watching())))
+        client = (
+            _local(stack, min(workers or CPU_COUNT, count))
+            if scheduler is None
+            else _remote(stack, scheduler)
+        )
+        progress = stack.enter_context(
+            tqdm(total=count, unit="job", disable=not (bar and is_interactive()))
+        )
 
         def room() -> int:
-            return workers if scheduler and workers else 2 * max(sum(client.nthreads().values()), 1)
+            return (
+                workers
+                if scheduler and workers
+                else 2 * max(sum(client.nthreads().values()), 1)
+            )
 
         # Dask also fails a job that only waited on a worker that crashed, so each of those runs again alone.
         suspects = []
@@ -55,7 +65,10 @@ def run_jobs(
 
 
 def _finished(
-    client: Client, work: Callable[[Any], Result], jobs: Iterator[tuple[Key, Any]], room: Callable[[], int]
+    client: Client,
+    work: Callable[[Any], Result],
+    jobs: Iterator[tuple[Key, Any]],
+    room: Callable[[], int],
 ) -> Iterator[tuple[tuple[Key, Any], Result | Exception]]:
     out: dict[Any, tuple[Key, Any]] = {}
     finished = as_completed(loop=client.loop)
@@ -71,7 +84,9 @@ def _finished(
             result = future.result()
         except Exception as error:
             if client.status != "running":
-                raise InputError("the scheduler went away; the same command will resume") from error
+                raise InputError(
+                    "the scheduler went away; the same command will resume"
+                ) from error
             result = error
         job = out.pop(future)
         future.release()
@@ -80,11 +95,19 @@ def _finished(
 
 
 def _local(stack: ExitStack, workers: int) -> Client:
-    stack.callback(_restore_environment, dict(os.environ))  # Dask sets variables for its workers in this process
+    stack.callback(
+        _restore_environment, dict(os.environ)
+    )  # Dask sets variables for its workers in this process
     # With no time to live, a worker is not taken for dead while a solver such as SCIP keeps it from answering.
-    settings: dict[str, Any] = {"distributed.worker.profile.enabled": False, "distributed.scheduler.worker-ttl": None}
+    settings: dict[str, Any] = {
+        "distributed.worker.profile.enabled": False,
+        "distributed.scheduler.worker-ttl": None,
+    }
     # At their usual pace, Dask's checks on itself take a tenth of a core from the solves.
-    settings |= {"distributed.admin.tick.interval": "1s", "distributed.admin.system-monitor.interval": "5s"}
+    settings |= {
+        "distributed.admin.tick.interval": "1s",
+        "distributed.admin.system-monitor.interval": "5s",
+    }
     stack.enter_context(dask.config.set(settings))
     try:
         cluster = LocalCluster(
@@ -94,7 +117,9 @@ def _local(stack: ExitStack, workers: int) -> Client:
     except RuntimeError as error:
         guard = 'in a script, call isru.sweep under `if __name__ == "__main__":`, since each worker imports the script'
         raise InputError(f"the workers did not start; {guard}") from error
-    return stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+    return stack.enter_context(
+        Client(stack.enter_context(cluster), set_as_default=False)
+    )
 
 
 def _restore_environment(saved: dict[str, str]) -> None:
@@ -105,13 +130,17 @@ def _restore_environment(saved: dict[str, str]) -> None:
 
 def _remote(stack: ExitStack, scheduler: str) -> Client:
     try:
-        client = stack.enter_context(Client(scheduler, timeout=10, set_as_default=False))
+        client = stack.enter_context(
+            Client(scheduler, timeout=10, set_as_default=False)
+        )
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler: cannot reach {scheduler}: {error}") from None
     try:
         client.wait_for_workers(1, timeout=300)
     except TimeoutError:
-        raise InputError(f"scheduler: {scheduler} has had no worker for five minutes") from None
+        raise InputError(
+            f"scheduler: {scheduler} has had no worker for five minutes"
+        ) from None
     _check_versions(client)
     return client
 
@@ -124,6 +153,14 @@ def _check_versions(client: Client) -> None:
     except PackageNotFoundError as error:
         found["the scheduler"] = error
     ours = version("isru")
-    has = {where: f"isru {theirs}" if isinstance(theirs, str) else "no isru" for where, theirs in found.items()}
+    has = {
+        where: f"isru {theirs}" if isinstance(theirs, str) else "no isru"
+        for where, theirs in found.items()
+    }
     if unlike := [where for where in found if found[where] != ours]:
-        raise InputError(*(f"scheduler: {where} has {has[where]}; install isru {ours} there" for where in unlike))
+        raise InputError(
+            *(
+                f"scheduler: {where} has {has[where]}; install isru {ours} there"
+                for where in unlike
+            )
+        )

@@ -15,7 +15,7 @@ import pandas as pd
 
 from isru import plots
 from isru.errors import InputError, SolverError, suggest
-from isru.milp.watch import someone_is_watching
+from isru.milp.state import is_interactive
 from isru.paper import RANGES, case, label
 from isru.plots.style import png
 from isru.scenario import Scenario
@@ -70,15 +70,24 @@ def sensitivity(
         If a run fails with an error. The other runs are saved first.
     """
     if not isinstance(parameter, str) or parameter not in RANGES:
-        raise InputError(f"parameter: cannot sweep {parameter!r}; {suggest(parameter, RANGES)}")
+        raise InputError(
+            f"parameter: cannot sweep {parameter!r}; {suggest(parameter, RANGES)}"
+        )
     if parameter == "years" and years is not None:
-        raise InputError("years: has no effect when it is the parameter; give the durations as values")
+        raise InputError(
+            "years: has no effect when it is the parameter; give the durations as values"
+        )
     fixed: dict[str, Any] = {"reading": reading}
     if years is not None:
         fixed["years"] = years
 
     def scenario_at(point: Point) -> Scenario:
-        return case(point["architecture"], point["setup"], **fixed, **{parameter: point["value"]})
+        return case(
+            point["architecture"],
+            point["setup"],
+            **fixed,
+            **{parameter: point["value"]},
+        )
 
     grid = Grid(
         vary={
@@ -97,10 +106,14 @@ def sensitivity(
 
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
-        results = fill(folder, grid, report=_reporter(parameter, len(grid.points), progress))
+        results = fill(
+            folder, grid, report=_reporter(parameter, len(grid.points), progress)
+        )
     failed = results[results["status"] == "error"]
     if len(failed):
-        raise SolverError(f"{len(failed)} of {len(results)} runs failed; the first with {failed['message'].iloc[0]}")
+        raise SolverError(
+            f"{len(failed)} of {len(results)} runs failed; the first with {failed['message'].iloc[0]}"
+        )
     return results.assign(plan="") if out is None else results
 
 
@@ -114,7 +127,9 @@ def _numbers(values: Any) -> list[float]:
     try:
         numbers = sorted({number(value) for value in values})
     except ValueError as error:
-        raise InputError(f"values: {error}; write numbers with commas between them, as in 0.5,1,2") from None
+        raise InputError(
+            f"values: {error}; write numbers with commas between them, as in 0.5,1,2"
+        ) from None
     if not numbers:
         raise InputError("values: has no values; leave it out to use the book's range")
     return numbers
@@ -127,7 +142,9 @@ def _seconds(time_limit: Any) -> float | None:
         raise InputError(f"time_limit: {error}") from None
 
 
-def _table(parameter: str, reading: str, points: list[Point], rows: list[Row]) -> pd.DataFrame:
+def _table(
+    parameter: str, reading: str, points: list[Point], rows: list[Row]
+) -> pd.DataFrame:
     """Return the results, with the mass built in all and at each site. A run with no plan has no masses."""
     results = results_table(points, rows).assign(parameter=parameter, reading=reading)
     masses = results.filter(like="plant_mass_kg.")
@@ -136,10 +153,12 @@ def _table(parameter: str, reading: str, points: list[Point], rows: list[Row]) -
     return results[[*labels, *OUTCOME, "plant_mass_kg", *masses, "plan", "message"]]
 
 
-def _reporter(parameter: str, total: int, shown: bool) -> Callable[[Point, Row, bool], None]:
+def _reporter(
+    parameter: str, total: int, shown: bool
+) -> Callable[[Point, Row, bool], None]:
     """Return a function that prints one line for each run, or does nothing if progress is not ``shown``."""
     # papermill's console does not show what a cell prints, but it does show the process's own stream.
-    stream = sys.stderr if someone_is_watching() else sys.__stderr__
+    stream = sys.stderr if is_interactive() else sys.__stderr__
     done = count(1)
 
     def report(point: Point, row: Row, already_saved: bool) -> None:

@@ -36,26 +36,42 @@ def sweep(
     Plans, ``results.csv`` and ``results.png`` go into ``out``; runs already there are not repeated.
     ``jobs`` local processes are used (one for each core by default), or the Dask cluster at ``scheduler``.
     """
-    options, values = asdict(Options(gap, time_limit, solver=solver)), _checked(vary, jobs)
+    options, values = (
+        asdict(Options(gap, time_limit, solver=solver)),
+        _checked(vary, jobs),
+    )
 
     def picture(results: pd.DataFrame) -> bytes:
-        from isru.plots.style import png  # matplotlib is slow to import, and bad input should not wait for it
+        from isru.plots.style import (
+            png,  # matplotlib is slow to import, and bad input should not wait for it
+        )
         from isru.plots.sweeps import sweep_figure
 
         return png(sweep_figure(results, list(values), scenario.cost_unit))
 
-    grid = Grid(values, partial(change, scenario), options, results_table, picture, "results.png")
+    grid = Grid(
+        values,
+        partial(change, scenario),
+        options,
+        results_table,
+        picture,
+        "results.png",
+    )
     return fill(Path(out), grid, jobs and int(jobs), scheduler)
 
 
-def _checked(vary: Mapping[str, Iterable[Any]], jobs: int | None) -> dict[str, list[Any]]:
+def _checked(
+    vary: Mapping[str, Iterable[Any]], jobs: int | None
+) -> dict[str, list[Any]]:
     values = {
         key: [plain_copy(value) for value in given]
         if isinstance(given, Iterable) and not isinstance(given, str)
         else [plain_copy(given)]
         for key, given in vary.items()
     }
-    problems = [f"vary {key}: has no values" for key, given in values.items() if not given]
+    problems = [
+        f"vary {key}: has no values" for key, given in values.items() if not given
+    ]
     if not values:
         problems.append("vary: give at least one key path and its values")
     if (count := math.prod(map(len, values.values()))) > MOST_RUNS:

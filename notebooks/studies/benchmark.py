@@ -18,10 +18,10 @@ import cvxpy as cp
 import pandas as pd
 
 import isru
-from isru.futures import load_futures
-from isru.model.ties import Ties
+from isru.hedging.futures import load_futures
+from isru.hedging.nonanticipativity import Ties
 from isru.search.strategy import Tuned
-from isru.solver.task import Task
+from isru.solver.problem import Task
 from studies.definitions import with_designed_spacecraft
 from studies.evidence import seconds_to_prove, speed_ratios
 from studies.generated import campaign

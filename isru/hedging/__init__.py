@@ -1,0 +1,1 @@
+"""Two-stage stochastic programs: one plan for each future, with a shared start."""

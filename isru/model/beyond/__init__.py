@@ -1,0 +1,1 @@
+"""What the paper lacks: stages, whole launchers, sales and costs of ownership."""
