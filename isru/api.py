@@ -1,32 +1,21 @@
-"""From a scenario or a model to an audited plan."""
+"""``isru.solve``: the core, joined to the optional speed-ups and diagnosis."""
 
-import math
-import platform
-import time
-from dataclasses import asdict, replace
-from functools import cache, partial
-from importlib.metadata import version
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.util import find_spec
 
 import cvxpy as cp
 
-from isru.diagnosis import reachability as diagnosis
-from isru.diagnosis import remedies as mends
-from isru.diagnosis import shortfall
 from isru.errors import InputError, Unbounded
-from isru.milp.state import Console, Watch
 from isru.model import rules
-from isru.model.framework import Framework
 from isru.model.interface import Model
 from isru.plan import Plan
-from isru.scenario import Scenario, money
-from isru.solver import fixed_decisions as commitments
-from isru.solver.optimiser import optimise
+from isru.scenario import Scenario
+from isru.solver.optimiser import MakeSpeedUp, start_optimiser
 from isru.solver.options import Options
-from isru.solver.problem import Task
+from isru.solver.problem import single_plan
 
-DIAGNOSIS_SECONDS = 60.0
-MEND_SECONDS = 15.0  # of those, for trying changes that may give a plan
-MOST_RULES_TRIED = 30  # in the search for those that leave no plan
+UNBOUNDED = "minimise: the expression has no least value; add a rule that limits it"
 
 
 def solve(
@@ -43,203 +32,137 @@ def solve(
     progress: bool | None = None,
     minimise: cp.Expression | None = None,
 ) -> Plan:
-    """Find the cheapest plan for a scenario or a :class:`Model`, and audit it. If there is none, the result says why.
+    """Find the cheapest plan for a campaign, and audit it.
 
-    The search stops when the cost is proved to be within ``gap`` of the optimum, after
-    ``time_limit`` seconds in all, or at Ctrl-C. ``formulation="plain"`` hands the paper's own form
-    to the solver. With ``follow`` and ``until_day``, that plan's decisions before the day are held
-    fixed. ``progress`` forces the progress line on or off. With ``minimise``, an expression of the
-    model takes the place of the cost, and the gap is of that expression.
+    The search stops when the gap is proved, at the time limit, or at Ctrl-C. If there
+    is no plan, the result says why.
+
+    Parameters
+    ----------
+    scenario : Scenario or Model
+        The campaign. Pass a :class:`Model` to add constraints of your own.
+    gap : float
+        Stop once the cost is proved to be within this share of the optimum.
+    time_limit : float, optional
+        The seconds that the whole call may take. By default there is no limit.
+    threads : int
+        The number of cores that the search may use.
+    solver : str
+        Any installed mixed-integer solver that cvxpy has. Only ``HIGHS``, ``SCIP``,
+        ``GUROBI`` and ``SCIPY`` take the gap and the time limit, and give a bound.
+    formulation : str
+        ``tuned`` adds our speed-ups, and ``plain`` hands the paper's own form to the
+        solver. Both have the same optimum.
+    seed : int
+        The random seed of HiGHS or Gurobi.
+    follow : Plan, optional
+        An earlier plan whose decisions are held fixed before ``until_day``, as when
+        you plan again after a failure.
+    until_day : float, optional
+        The first day on which the new plan may differ from ``follow``.
+    progress : bool, optional
+        Whether to show a progress line. By default it shows in a terminal or a live
+        notebook.
+    minimise : cvxpy.Expression, optional
+        An expression of the :class:`Model` that takes the place of the cost. The gap
+        is then of that expression, and ties go to the cheaper plan.
+
+    Returns
+    -------
+    Plan
+        The result, whose ``status`` says whether it has a plan and whether that plan
+        was proved best.
+
+    Raises
+    ------
+    InputError
+        If an argument or an added constraint is not valid, or if ``minimise`` has no
+        least value.
+    SolverError
+        If the solver fails, or no search gives an answer that can be trusted.
+    AuditError
+        If the plan of every search fails its audit.
+
+    Examples
+    --------
+    >>> import isru
+    >>> plan = isru.solve(isru.example("starter"))
+    >>> plan.status
+    'optimal'
+    >>> round(plan.total_cost_usd / 1e6)
+    380
     """
-    started = time.monotonic()
     options = Options(gap, time_limit, threads, solver, formulation, seed)
+    _check_arguments(scenario, minimise, follow, until_day)
+
+    with start_optimiser(options, progress, tuned_search()) as optimiser:
+        model = scenario if isinstance(scenario, Model) else Model(scenario)
+        added = rules.added(model.framework, model.constraints)
+        objective = _objective(model, minimise)
+        followed = None if follow is None else (follow, until_day or 0.0)
+        problem = single_plan(model.framework, added, followed, objective)
+        try:
+            plan = optimiser.optimise(problem)
+        except Unbounded:
+            plan = optimiser.find_feasible(replace(problem, objective=None))
+            if plan.found:
+                raise InputError(UNBOUNDED) from None
+
+        if not plan.found:
+            if has_feature("diagnosis"):
+                from isru.diagnosis.explain import explain
+
+                plan = explain(plan, optimiser, model.framework, added, followed)
+            _clear_values([*model.framework.constraints, *added])
+
+    plan = replace(optimiser.stamp(plan), added_rules=len(added))
+    if follow:
+        plan.options["follow"] = follow.scenario.fingerprint()
+        plan.options["until_day"] = float(until_day or 0.0)
+    return plan
+
+
+def has_feature(folder: str) -> bool:
+    """Return whether an optional folder of the package is there."""
+    found = find_spec(f"isru.{folder}")
+    # A deleted folder may leave its __pycache__ behind, which has no origin.
+    return found is not None and found.origin is not None
+
+
+def tuned_search() -> MakeSpeedUp | None:
+    """Return the speed-ups of ``search/``, or None if that folder has been deleted."""
+    if not has_feature("search"):
+        return None
+    from isru.search.strategy import TunedSearch
+
+    return TunedSearch
+
+
+def _check_arguments(
+    scenario: object, minimise: object, follow: object, until_day: object
+) -> None:
     if not isinstance(scenario, Scenario | Model):
-        kind = type(scenario).__name__
         raise InputError(
-            f"solve needs a Scenario or a Model, not {kind}; read a file with isru.load"
+            f"solve needs a Scenario or a Model, not {type(scenario).__name__}; "
+            "read a file with isru.load"
         )
     if minimise is not None and not isinstance(scenario, Model):
         raise InputError(
-            "minimise: needs the Model that the expression is of; pass that in place of the scenario"
+            "minimise: needs the Model that the expression is of; "
+            "pass that in place of the scenario"
         )
     if (follow is None) != (until_day is None):
         raise InputError("follow and until_day go together")
 
-    job = Job(
-        options, started + (options.time_limit or math.inf), follow, until_day or 0.0
-    )
-    with job.console.running(progress):
-        model = scenario if isinstance(scenario, Model) else Model(scenario)
-        plan = job.best_plan(model, model.cost_usd if minimise is None else minimise)
-    record = asdict(options)
-    if follow:
-        record |= {
-            "follow": follow.scenario.fingerprint(),
-            "until_day": float(job.until_day),
-        }
-    return replace(
-        plan,
-        seconds=time.monotonic() - started,
-        options=record,
-        versions=dict(versions()),
-    )
+
+def _objective(model: Model, minimise: cp.Expression | None) -> cp.Expression | None:
+    """Return the checked objective, or None if it is the framework's own cost."""
+    wanted = model.cost_usd if minimise is None else minimise
+    objective = rules.objective(model.framework, wanted)
+    return None if objective is model.framework.cost_usd else objective
 
 
-class Job:
-    """The searches of one call: for the plan, and then for why there is none."""
-
-    def __init__(
-        self, options: Options, deadline: float, follow: Plan | None, until_day: float
-    ) -> None:
-        self.options, self.deadline, self.follow, self.until_day = (
-            options,
-            deadline,
-            follow,
-            until_day,
-        )
-        self.console = Console()
-
-    def best_plan(self, model: Model, objective: cp.Expression) -> Plan:
-        framework = model.framework
-        added = rules.added(framework, model.constraints)
-        objective = rules.objective(framework, objective)
-        try:
-            plan = self._search(framework, objective, added, self.options.gap)
-        except Unbounded:
-            if (plan := self.any_plan(framework, added)).found:
-                raise InputError(
-                    "minimise: the expression has no least value; add a rule that limits it"
-                ) from None
-        if plan.status == "infeasible":
-            if self.options.time_limit is None:
-                self.deadline = time.monotonic() + DIAGNOSIS_SECONDS
-            plan = self.explained(plan, framework, added)
-        if plan.status == "no_plan":
-            plan = replace(
-                plan,
-                warnings=(
-                    *plan.warnings,
-                    diagnosis.what_to_try(plan.scenario, plan.interrupted),
-                ),
-            )
-        if not plan.found:  # values from an earlier solve, or from the diagnosis, would pass for a plan's
-            for variable in rules.variables([*framework.constraints, *added]):
-                variable.value = None
-        return replace(plan, added_rules=len(added))
-
-    def _search(
-        self,
-        framework: Framework,
-        objective: cp.Expression,
-        added: list[cp.Constraint],
-        gap: float,
-        tidied: bool = True,
-    ) -> Plan:
-        held = (
-            commitments.follow(framework, self.follow, self.until_day)
-            if self.follow
-            else []
-        )
-        in_its_unit = partial(
-            money.format_cost, unit=framework.flows.scenario.cost_unit
-        )
-        of_cost = objective is framework.cost_usd
-        self.console.shown = in_its_unit if of_cost else "{:,.0f}".format
-        watch = Watch(gap, self.deadline, self.options.seed, self.console)
-        task = Task(
-            {framework: 1.0},
-            [*added, *held],
-            None if of_cost else objective,
-            has_rules=bool(added),
-        )
-        return optimise(task, self.options, watch, tidied).only_plan(
-            framework.flows.scenario
-        )
-
-    def any_plan(self, framework: Framework, added: list[cp.Constraint]) -> Plan:
-        return self._search(framework, framework.cost_usd, added, gap=1.0, tidied=False)
-
-    def explained(
-        self, plan: Plan, framework: Framework, added: list[cp.Constraint]
-    ) -> Plan:
-        if added and (without := self.any_plan(framework, [])).status != "infeasible":
-            if without.found:
-                return replace(
-                    plan,
-                    causes=(
-                        diagnosis.blame_rules(self._rules_to_blame(framework, added)),
-                    ),
-                )
-            return replace(
-                plan,
-                warnings=(
-                    "time ran out before it was known whether the added rules are the cause",
-                ),
-            )
-        elastic = Framework(shortfall.elastic(plan.scenario))
-        least = self._search(
-            elastic, elastic.cost_usd, [], self.options.gap, tidied=False
-        )
-        short = shortfall.shortfalls(plan.scenario, least) if least.found else ()
-        causes = diagnosis.causes(
-            plan.scenario, short, partial(self._mends, plan.scenario)
-        )
-        unproved = {
-            "time_limit": (
-                "the search for the least shortfall was cut short, so a smaller one may exist",
-            ),
-            "no_plan": (
-                "the search for the least shortfall was cut short before it found one",
-            ),
-            "infeasible": ("even with every demand dropped there is no plan",),
-        }.get(least.status, ())
-        if self.follow and least.status == "infeasible":
-            causes += (
-                f"this scenario does not allow what the followed plan did before day {self.until_day:g}",
-            )
-        if added:
-            causes += ("there is no plan even if the added rules are left out",)
-        return replace(
-            plan, shortfalls=short, causes=causes, warnings=plan.warnings + unproved
-        )
-
-    def _mends(self, scenario: Scenario, routes_first: bool) -> list[str]:
-        if self.follow:  # a change to the hardware would come too late for the decisions that are held
-            return []
-        deadline, options = (
-            min(self.deadline, time.monotonic() + MEND_SECONDS),
-            Options(formulation="plain"),
-        )
-
-        def any_plan(eased: Scenario) -> Plan:
-            if (watch := Watch(1.0, deadline, console=self.console)).stopped():
-                return Plan(eased, "no_plan")
-            return optimise(
-                Task({Framework(eased): 1.0}), options, watch, tidied=False
-            ).only_plan(eased)
-
-        return mends.find(scenario, any_plan, routes_first)
-
-    def _rules_to_blame(
-        self, framework: Framework, added: list[cp.Constraint]
-    ) -> list[int]:
-        """Drops each rule in turn, for good if there is still no plan. Returns the numbers of those left."""
-        numbers = list(range(1, len(added) + 1))
-        for number in numbers.copy() if 1 < len(added) <= MOST_RULES_TRIED else ():
-            others = [other for other in numbers if other != number]
-            if (
-                others
-                and self.any_plan(
-                    framework, [added[other - 1] for other in others]
-                ).status
-                == "infeasible"
-            ):
-                numbers = others
-        return numbers
-
-
-@cache
-def versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {
-        name: version(name) for name in ("isru", "cvxpy", "highspy")
-    }
+def _clear_values(constraints: Sequence[cp.Constraint]) -> None:
+    """Clear values left by an earlier solve, which would pass for those of a plan."""
+    for variable in rules.variables(constraints):
+        variable.value = None

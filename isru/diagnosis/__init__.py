@@ -1,1 +1,1 @@
-"""Why a campaign has no plan, and what change would give it one."""
+"""Why a campaign has no plan, and what would give it one. Start at ``explain.py``."""

@@ -6,196 +6,152 @@ from collections.abc import Callable, Iterator
 from isru.model.beyond.stages import may_board
 from isru.model.columns import Columns
 from isru.model.concurrency import storage_rule
-from isru.network import Event, Leg, Network, expand
+from isru.network import Event, Leg, expand
 from isru.plan import Shortfall
 from isru.scenario import Scenario
 from isru.scenario.fields import SAME_DAY
 
-UNEXPLAINED = (
-    "no one limit was found to blame; perhaps too little can be carried or made in time: "
-    "check fleet size, capacities, delta-v, departure days and amounts"
-)
 
-
-class Reach:
-    """Where each item can get to, whatever the amounts."""
+class Reachability:
+    """The events that each item can get to, whatever the amounts."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.network, self.columns = (
-            scenario,
-            expand(scenario),
-            Columns(scenario),
-        )
-        self.allowed = {
-            leg: may_board(scenario, self.columns, leg) for leg in self.network.legs
-        }
+        self.scenario = scenario
+        self.network = expand(scenario)
+        self.columns = Columns(scenario)
+        legs = self.network.legs
+        self.allowed = {leg: may_board(scenario, self.columns, leg) for leg in legs}
         self.sources: dict[str, set[Event]] = defaultdict(set)
         for draw in self.network.draws:
-            if scenario.supplies[draw.supply].amount != 0:
-                self.sources[scenario.supplies[draw.supply].item].add(draw.event)
+            supply = scenario.supplies[draw.supply]
+            if supply.amount != 0:
+                self.sources[supply.item].add(draw.event)
         for run in self.network.runs:
             for item in scenario.plants[scenario.sites[run.site].plant].makes:
-                self.sources[item].add(self.network.legs[run.leg].end)
+                self.sources[item].add(legs[run.leg].end)
 
-    def boards(self, item: str, leg: Leg) -> bool:
+    def may_board(self, item: str, leg: Leg) -> bool:
         return bool(self.allowed[leg][self.columns.index[item]])
 
     def events(
         self, item: str, passable: Callable[[Leg], bool] | None = None
     ) -> set[Event]:
-        """Over the legs that are passable: by default, those that the item may board."""
-        onward = defaultdict(list)
+        """Return the events reached over passable legs; by default, those it may board."""
+        onward = defaultdict(set)
         for leg in self.network.legs:
-            if passable(leg) if passable else self.boards(item, leg):
-                onward[leg.start].append(leg.end)
-        reached, queue = set(self.sources[item]), list(self.sources[item])
-        for event in queue:
-            queue += (new := set(onward[event]) - reached)
+            is_passable = passable(leg) if passable else self.may_board(item, leg)
+            if is_passable:
+                onward[leg.start].add(leg.end)
+        reached = set(self.sources[item])
+        queue = list(reached)
+        while queue:
+            new = onward[queue.pop()] - reached
             reached |= new
+            queue += new
         return reached
 
     def is_stranded(self, vehicle: str) -> bool:
-        """Whether it can never get to some node where it is needed, or from which it may fly."""
+        """Return whether a vehicle never gets to a node where it may fly or is needed."""
         wanted = {leg.start.node for leg in self.network.legs if vehicle in leg.stack}
-        wanted |= {
-            demand.node
-            for demand in self.scenario.demands.values()
-            if demand.item == vehicle
-        }
+        for demand in self.scenario.demands.values():
+            if demand.item == vehicle:
+                wanted.add(demand.node)
         return not wanted <= {event.node for event in self.events(vehicle)}
 
+    def why_short(self, short: Shortfall) -> str | None:
+        """Return why an item cannot get to where it is due, or None if it can."""
+        item = short.item
+        due = Event(short.node, self.network.calendar(short.day))
+        in_time = f"to {due.node} in time for day {due.day:g}"
+        if not self.sources[item]:
+            return self._why_no_source(item)
+        over_any_leg = self.events(item, lambda leg: True)
+        if due not in over_any_leg:
+            return f"no route brings {item} {in_time}{self._hints(due, over_any_leg)}"
+        if due not in self.events(item):
+            return f"no route that {item} may take brings it {in_time}"
 
-def causes(
-    scenario: Scenario,
-    short: tuple[Shortfall, ...],
-    find_mends: Callable[[bool], list[str]],
-) -> tuple[str, ...]:
-    """What is proved comes first, and then what is only suspected.
+        holds = self.columns.holds
+        containers = sorted(name for name in holds if item in holds[name])
+        on_hand = [name for name in containers if self.sources[name]]
+        if containers and due not in self.events(
+            item, lambda leg: self._can_contain(leg, on_hand)
+        ):
+            cause = f"no container for the fluid {item} can take it to {due.node}"
+            return f"{cause}: it needs {' or '.join(containers)}"
+        if due not in self.events(item, self._can_burn):
+            arcs = f"the arcs which take {item} to {due.node}"
+            return f"no vehicle is supplied that may fly {arcs}"
+        return None
 
-    ``find_mends`` is told whether every shortfall is for want of a route, which spares it most of its trials.
-    """
-    reach = Reach(scenario)
-    found = [_cause(reach, shortfall) for shortfall in short[:200]]
-    mends = find_mends(bool(found) and None not in found)
-    suspects = list(_sites_that_never_run(scenario, reach.network))
-    suspects += [
-        f"nothing supplies or makes {item}, which {user} needs"
-        for user, items in _inputs(scenario).items()
-        for item in items
-        if not reach.sources[item]
-    ]
-    guesses = [f"this may be why: {suspect}" for suspect in suspects]
-    unexplained = None in found and not mends and not guesses
-    return tuple(
-        dict.fromkeys(
-            [*filter(None, found), *mends, *guesses, *[UNEXPLAINED] * unexplained]
-        )
-    )
+    def _why_no_source(self, item: str) -> str:
+        sites, plants = self.scenario.sites, self.scenario.plants
+        makers = [name for name in sites if item in plants[sites[name].plant].makes]
+        if makers:
+            return f"{item} can come only from {' or '.join(makers)}"
+        return f"nothing supplies or makes {item}"
 
+    def _hints(self, due: Event, reached: set[Event]) -> str:
+        hints = ""
+        later = [day for node, day in reached if node == due.node and day > due.day]
+        if later:
+            hints += f"; the next chance is day {min(later):g}"
+        if self.scenario.nodes[due.node].storage == "none":
+            hints += f"; nothing can wait at {due.node}, whose storage is none"
+        return hints
 
-def _sites_that_never_run(scenario: Scenario, network: Network) -> Iterator[str]:
-    running = {run.site for run in network.runs}
-    for name, site in scenario.sites.items():
-        if name not in running and site.mass_kg != 0:
-            why = f"nothing happens at {site.node} after day {site.day:g}, and plants retire at their node's last event"
-            if (scenario.plants[site.plant].life_days or 1) <= SAME_DAY:
+    def _can_contain(self, leg: Leg, containers: list[str]) -> bool:
+        """Return whether a leg needs no container, or one of these may board it."""
+        if leg.arc:
+            needs_none = not self.scenario.arcs[leg.arc].contained
+        else:
+            needs_none = storage_rule(self.scenario, leg) == "free"
+        return needs_none or any(self.may_board(name, leg) for name in containers)
+
+    def _can_burn(self, leg: Leg) -> bool:
+        """Return whether a leg needs no burn, or a vehicle of its stack is supplied."""
+        if leg.arc is None or not self.scenario.arcs[leg.arc].delta_v_km_s:
+            return True
+        return any(self.sources[name] for name in leg.stack)
+
+    def suspects(self) -> Iterator[str]:
+        """Yield oddities that may be why there is no plan, although none is proved."""
+        yield from self._sites_that_never_run()
+        for user, items in _inputs(self.scenario).items():
+            for item in items:
+                if not self.sources[item]:
+                    yield f"nothing supplies or makes {item}, which {user} needs"
+
+    def _sites_that_never_run(self) -> Iterator[str]:
+        running = {run.site for run in self.network.runs}
+        for name, site in self.scenario.sites.items():
+            if name in running or site.mass_kg == 0:
+                continue
+            if self.scenario.nodes[site.node].storage == "none":
+                why = (
+                    "plants work while stock waits, "
+                    f"and nodes.{site.node}.storage is none"
+                )
+            elif (self.scenario.plants[site.plant].life_days or 1) <= SAME_DAY:
                 why = "its life_days are next to none"
-            if scenario.nodes[site.node].storage == "none":
-                why = f"plants work while stock waits, and nodes.{site.node}.storage is none"
+            else:
+                why = (
+                    f"nothing happens at {site.node} after day {site.day:g}, "
+                    "and plants retire at their node's last event"
+                )
             yield f"the plant at site {name} can never run: {why}"
 
 
-def blame_rules(numbers: list[int]) -> str:
-    """The cause, when a scenario has a plan and these added rules, counted from 1, leave none."""
-    which = f"added rule {numbers[0]} makes"
-    if len(numbers) > 1:
-        listed = (
-            ", ".join(map(str, numbers))
-            if len(numbers) <= 12
-            else f"({len(numbers)} of them)"
-        )
-        which = f"added rules {listed} together make"
-    return f"{which} it infeasible; without added rules there is a plan"
-
-
-def what_to_try(scenario: Scenario, interrupted: bool) -> str:
-    """For a search that stopped with neither a plan nor a proof that there is none."""
-    steps = [
-        "let it run longer" if interrupted else "allow a longer time limit",
-        "try a shorter horizon or fewer departures",
-    ]
-    steps += [
-        f"fix the size of {name} with its design's capacity_kg"
-        for name in Columns(scenario).sized
-    ]
-    return f"a plan may still exist: {', or '.join(steps)}"
-
-
 def _inputs(scenario: Scenario) -> dict[str, list[str]]:
-    inputs = {
-        name: [*v.mixture, *v.uses_kg_per_flight]
-        for name, v in scenario.vehicles.items()
-    }
-    inputs |= {
-        name: list(item.uses_kg_per_day) for name, item in scenario.commodities.items()
-    }
+    """Return the items that each vehicle, commodity and site consumes."""
+    inputs = {}
+    for name, vehicle in scenario.vehicles.items():
+        inputs[name] = [*vehicle.mixture, *vehicle.uses_kg_per_flight]
+    for name, commodity in scenario.commodities.items():
+        inputs[name] = list(commodity.uses_kg_per_day)
     for name, site in scenario.sites.items():
         plant = scenario.plants[site.plant]
-        inputs[name] = [
-            *plant.takes,
-            *plant.upkeep_kg_per_kg_year,
-            *[plant.built_from] * (site.existing_kg is None),
-        ]
+        inputs[name] = [*plant.takes, *plant.upkeep_kg_per_kg_year]
+        if site.existing_kg is None:
+            inputs[name].append(plant.built_from)
     return inputs
-
-
-def _cause(reach: Reach, short: Shortfall) -> str | None:
-    scenario, sources = reach.scenario, reach.sources
-    item, due = short.item, Event(short.node, reach.network.calendar(short.day))
-    if not sources[item]:
-        makers = [
-            name
-            for name, site in scenario.sites.items()
-            if item in scenario.plants[site.plant].makes
-        ]
-        return (
-            f"{item} can come only from {' or '.join(makers)}"
-            if makers
-            else f"nothing supplies or makes {item}"
-        )
-    if due not in (reached := reach.events(item, lambda leg: True)):
-        later = [
-            event.day
-            for event in reached
-            if event.node == due.node and event.day > due.day
-        ]
-        hint = f"; the next chance is day {min(later):g}" if later else ""
-        if scenario.nodes[due.node].storage == "none":
-            hint += f"; nothing can wait at {due.node}, whose storage is none"
-        return f"no route brings {item} to {due.node} in time for day {due.day:g}{hint}"
-    if due not in reach.events(item):
-        return f"no route that {item} may take brings it to {due.node} in time for day {due.day:g}"
-
-    holders = {name for name, fluids in reach.columns.holds.items() if item in fluids}
-    on_hand = {name for name in holders if sources[name]}
-
-    def contained(leg: Leg) -> bool:
-        is_free = (
-            not scenario.arcs[leg.arc].contained
-            if leg.arc
-            else storage_rule(scenario, leg) == "free"
-        )
-        return is_free or any(reach.boards(holder, leg) for holder in on_hand)
-
-    def powered(leg: Leg) -> bool:
-        return (
-            leg.arc is None
-            or not scenario.arcs[leg.arc].delta_v_km_s
-            or any(sources[name] for name in leg.stack)
-        )
-
-    if holders and due not in reach.events(item, contained):
-        return f"no container for the fluid {item} can take it to {due.node}: it needs {' or '.join(sorted(holders))}"
-    if due not in reach.events(item, powered):
-        return f"no vehicle is supplied that may fly the arcs which take {item} to {due.node}"
-    return None

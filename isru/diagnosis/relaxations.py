@@ -1,9 +1,9 @@
-"""The limits of a scenario that could be eased, by kind, with the likeliest kinds first."""
+"""The limits of a scenario that could be relaxed, by kind."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from isru.diagnosis.shortfall import free_of_charge
+from isru.diagnosis.shortfall import without_prices
 from isru.network import expand
 from isru.scenario import Scenario, limits
 from isru.scenario.schema import Slopes
@@ -13,189 +13,187 @@ MORE_UNITS = 20
 MORE_MASS = 100  # times
 
 
-class Easing(NamedTuple):
-    """A new value for one key. For ``carries`` it is one more vehicle; None removes the key."""
+class Relaxation(NamedTuple):
+    """A new value for one key. None removes it; for ``carries`` it is one more rider."""
 
     path: tuple[str, ...]
     value: Any
-    now: float | None = None  # if it is a number that could be raised by less
-    whole: bool = False
+    present: float | None = None  # its value now, if a smaller rise is possible
+    integer: bool = False
 
 
-def by_kind(scenario: Scenario, routes_only: bool) -> list[list[Easing]]:
-    """With ``routes_only``, just those that can open a route to something that has none."""
-    kinds = [_rides, _burns, _tanks, _bays, _launch_rates, _launchers, _supplies]
-    kinds += [_plants, _site_sizes, _outages, _unflown, _containment]
+def by_kind(scenario: Scenario, routes_only: bool) -> list[list[Relaxation]]:
+    """Return the relaxations of each kind, the likeliest kinds first.
+
+    With ``routes_only``, return only the kinds that can open a new route.
+    """
+    kinds = [
+        _riders,
+        _burns,
+        _tanks,
+        _payload_room,
+        _launch_rates,
+        _launcher_sizes,
+        _supplies,
+        _plants,
+        _site_sizes,
+        _outages,
+        _arcs_without_vehicles,
+        _containment,
+    ]
     if routes_only:
-        kinds = [_rides, _launchers, _outages, _unflown]
-    return [easings for kind in kinds if (easings := list(kind(scenario)))]
+        kinds = [_riders, _launcher_sizes, _outages, _arcs_without_vehicles]
+    listed = [list(kind(scenario)) for kind in kinds]
+    return [relaxations for relaxations in listed if relaxations]
 
 
-def as_changes(scenario: Scenario, easings: list[Easing]) -> dict[tuple[str, ...], Any]:
+def as_changes(
+    scenario: Scenario, relaxations: list[Relaxation]
+) -> dict[tuple[str, ...], Any]:
+    """Return the new value of each key path."""
     changes: dict[tuple[str, ...], Any] = {}
-    for path, value, *_ in easings:
+    for path, value, *_ in relaxations:
         if path[0] == "arcs" and path[-1] == "carries":
-            value = [*changes.get(path, scenario.arcs[path[1]].carries or ()), value]
+            carried = changes.get(path, scenario.arcs[path[1]].carries or ())
+            value = [*carried, value]
         changes[path] = value
     return changes
 
 
-def eased(scenario: Scenario, easings: list[Easing]) -> Scenario:
-    """The scenario with these changes, and with everything free."""
-    data = free_of_charge(scenario)
-    for (*parents, key), value in as_changes(scenario, easings).items():
+def relaxed(scenario: Scenario, relaxations: list[Relaxation]) -> Scenario:
+    """Return the scenario with these relaxations, and with no prices."""
+    data = without_prices(scenario)
+    for (*parents, key), value in as_changes(scenario, relaxations).items():
         entry = data
         for parent in parents:
             entry = entry[parent]
-        entry[key] = value
         if value is None:
-            del entry[key]
+            entry.pop(key, None)
+        else:
+            entry[key] = value
     return Scenario.model_validate(data)
 
 
-def _more_mass(scenario: Scenario, path: tuple[str, ...], now: float) -> Easing:
-    return Easing(
-        path,
-        min(MORE_MASS * max(now, 10 * typical_mass_kg(scenario)), limits.NUMBER),
-        now,
-    )
-
-
-def _more_units(path: tuple[str, ...], now: float) -> Easing:
-    return Easing(path, min(now + MORE_UNITS, limits.NUMBER), now, whole=True)
-
-
-def _rides(scenario: Scenario) -> Iterator[Easing]:
-    flights = [leg for leg in expand(scenario).legs if leg.arc]
-    barred = [
-        (leg.arc, name)
-        for leg in flights
-        for name in scenario.vehicles
-        if name not in leg.stack + leg.riders
-    ]
-    return (
-        Easing(("arcs", str(arc), "carries"), name)
-        for arc, name in dict.fromkeys(barred)
-    )
-
-
 def burn_limit_kg(scenario: Scenario, name: str) -> float:
-    """The most that one vehicle of any allowed size can burn."""
+    """Return the most that one vehicle of any allowed size can burn."""
     vehicle = scenario.vehicles[name]
     if vehicle.max_burn_kg is not None:
         return vehicle.max_burn_kg
-    if design := vehicle.design:
-        return design.largest_kg if design.capacity_kg is None else design.capacity_kg
-    return vehicle.propellant_capacity_kg or 0.0
+    if vehicle.design is None:
+        return vehicle.propellant_capacity_kg or 0.0
+    if vehicle.design.capacity_kg is None:
+        return vehicle.design.largest_kg
+    return vehicle.design.capacity_kg
 
 
-def _burns(scenario: Scenario) -> Iterator[Easing]:
+def _more_mass(scenario: Scenario, path: tuple[str, ...], kg: float) -> Relaxation:
+    ample = MORE_MASS * max(kg, 10 * typical_mass_kg(scenario))
+    return Relaxation(path, min(ample, limits.NUMBER), kg)
+
+
+def _more_units(path: tuple[str, ...], count: float) -> Relaxation:
+    return Relaxation(path, min(count + MORE_UNITS, limits.NUMBER), count, integer=True)
+
+
+def _riders(scenario: Scenario) -> Iterator[Relaxation]:
+    barred = [
+        (leg.arc, name)
+        for leg in expand(scenario).legs
+        for name in scenario.vehicles
+        if leg.arc and name not in leg.stack + leg.riders
+    ]
+    for arc, name in dict.fromkeys(barred):
+        yield Relaxation(("arcs", arc, "carries"), name)
+
+
+def _burns(scenario: Scenario) -> Iterator[Relaxation]:
     for name in scenario.vehicles:
-        yield _more_mass(
-            scenario, ("vehicles", name, "max_burn_kg"), burn_limit_kg(scenario, name)
-        )
+        path = ("vehicles", name, "max_burn_kg")
+        yield _more_mass(scenario, path, burn_limit_kg(scenario, name))
 
 
-def _tanks(scenario: Scenario) -> Iterator[Easing]:
+def _tanks(scenario: Scenario) -> Iterator[Relaxation]:
+    return _vehicle_limits(scenario, "propellant_capacity_kg")
+
+
+def _payload_room(scenario: Scenario) -> Iterator[Relaxation]:
+    return _vehicle_limits(scenario, "payload_capacity_kg")
+
+
+def _vehicle_limits(scenario: Scenario, key: str) -> Iterator[Relaxation]:
     for name, vehicle in scenario.vehicles.items():
-        if vehicle.propellant_capacity_kg is not None:
-            yield _more_mass(
-                scenario,
-                ("vehicles", name, "propellant_capacity_kg"),
-                vehicle.propellant_capacity_kg,
-            )
+        kg = getattr(vehicle, key)
+        if kg is not None:
+            yield _more_mass(scenario, ("vehicles", name, key), kg)
 
 
-def _bays(scenario: Scenario) -> Iterator[Easing]:
-    for name, vehicle in scenario.vehicles.items():
-        if vehicle.payload_capacity_kg is not None:
-            yield _more_mass(
-                scenario,
-                ("vehicles", name, "payload_capacity_kg"),
-                vehicle.payload_capacity_kg,
-            )
-
-
-def _launch_rates(scenario: Scenario) -> Iterator[Easing]:
+def _launch_rates(scenario: Scenario) -> Iterator[Relaxation]:
     for name, arc in scenario.arcs.items():
         if arc.launcher and arc.launcher.most_per_departure is not None:
-            yield _more_units(
-                ("arcs", name, "launcher", "most_per_departure"),
-                arc.launcher.most_per_departure,
-            )
+            path = ("arcs", name, "launcher", "most_per_departure")
+            yield _more_units(path, arc.launcher.most_per_departure)
 
 
-def _launchers(scenario: Scenario) -> Iterator[Easing]:
+def _launcher_sizes(scenario: Scenario) -> Iterator[Relaxation]:
     for name, arc in scenario.arcs.items():
         if arc.launcher:
-            yield _more_mass(
-                scenario,
-                ("arcs", name, "launcher", "capacity_kg"),
-                arc.launcher.capacity_kg,
-            )
+            path = ("arcs", name, "launcher", "capacity_kg")
+            yield _more_mass(scenario, path, arc.launcher.capacity_kg)
 
 
-def _supplies(scenario: Scenario) -> Iterator[Easing]:
+def _supplies(scenario: Scenario) -> Iterator[Relaxation]:
     for name, supply in scenario.supplies.items():
-        if supply.amount is not None:
-            path, counted = (
-                ("supplies", name, "amount"),
-                scenario.is_counted(supply.item),
-            )
-            yield (
-                _more_units(path, supply.amount)
-                if counted
-                else _more_mass(scenario, path, supply.amount)
-            )
+        if supply.amount is None:
+            continue
+        path = ("supplies", name, "amount")
+        if scenario.is_counted(supply.item):
+            yield _more_units(path, supply.amount)
+        else:
+            yield _more_mass(scenario, path, supply.amount)
 
 
-def _plants(scenario: Scenario) -> Iterator[Easing]:
+def _plants(scenario: Scenario) -> Iterator[Relaxation]:
     for name, plant in scenario.plants.items():
-        curves = filter(
-            None,
-            (
-                plant.throughput_kg_per_year,
-                plant.cost_usd,
-                plant.operating_usd_per_year,
-            ),
-        )
-        ends = [
-            plant.max_mass_kg + 10 * c.every_kg if isinstance(c, Slopes) else c[-1][0]
-            for c in curves
-        ]
-        if min(ends) > plant.max_mass_kg:
-            yield Easing(
-                ("plants", name, "max_mass_kg"),
-                min(*ends, 4 * plant.max_mass_kg),
-                plant.max_mass_kg,
-            )
-        if plant.life_days and plant.life_days < scenario.horizon_days:
-            yield Easing(
-                ("plants", name, "life_days"), scenario.horizon_days, plant.life_days
-            )
+        cap = plant.max_mass_kg
+        largest = 4 * cap
+        for curve in (
+            plant.throughput_kg_per_year,
+            plant.cost_usd,
+            plant.operating_usd_per_year,
+        ):
+            if isinstance(curve, Slopes):
+                largest = min(largest, cap + 10 * curve.every_kg)
+            elif curve:
+                largest = min(largest, curve[-1][0])  # where its points end
+        if largest > cap:
+            yield Relaxation(("plants", name, "max_mass_kg"), largest, cap)
+        life = plant.life_days
+        if life and life < scenario.horizon_days:
+            yield Relaxation(("plants", name, "life_days"), scenario.horizon_days, life)
 
 
-def _site_sizes(scenario: Scenario) -> Iterator[Easing]:
+def _site_sizes(scenario: Scenario) -> Iterator[Relaxation]:
     for name, site in scenario.sites.items():
         for key in ("mass_kg", "min_mass_kg"):
             if getattr(site, key) is not None:
-                yield Easing(("sites", name, key), None)
+                yield Relaxation(("sites", name, key), None)
 
 
-def _unflown(scenario: Scenario) -> Iterator[Easing]:
+def _arcs_without_vehicles(scenario: Scenario) -> Iterator[Relaxation]:
     for name, arc in scenario.arcs.items():
         if arc.vehicles == () and scenario.vehicles:
-            yield Easing(("arcs", name, "vehicles"), None)
+            yield Relaxation(("arcs", name, "vehicles"), None)
 
 
-def _outages(scenario: Scenario) -> Iterator[Easing]:
-    return (Easing(("outages", name), None) for name in scenario.outages)
+def _outages(scenario: Scenario) -> Iterator[Relaxation]:
+    for name in scenario.outages:
+        yield Relaxation(("outages", name), None)
 
 
-def _containment(scenario: Scenario) -> Iterator[Easing]:
+def _containment(scenario: Scenario) -> Iterator[Relaxation]:
     for name, arc in scenario.arcs.items():
         if arc.contained:
-            yield Easing(("arcs", name, "contained"), False)
+            yield Relaxation(("arcs", name, "contained"), False)
     for name, node in scenario.nodes.items():
         if node.storage != "free":
-            yield Easing(("nodes", name, "storage"), "free")
+            yield Relaxation(("nodes", name, "storage"), "free")

@@ -1,23 +1,32 @@
-"""Small changes that give a campaign a plan. Each is named only once that plan has been found and audited."""
+"""Small changes that give a campaign a plan: minimal correction sets of its limits.
+
+A remedy is reported only after its plan has been found and audited.
+"""
 
 import json
 import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from isru.diagnosis.reachability import Reach
-from isru.diagnosis.relaxations import Easing, as_changes, burn_limit_kg, by_kind, eased
-from isru.errors import AuditError, Inconclusive, SolverError
+from isru.diagnosis.minimal_subset import minimal_subset
+from isru.diagnosis.reachability import Reachability
+from isru.diagnosis.relaxations import (
+    Relaxation,
+    as_changes,
+    burn_limit_kg,
+    by_kind,
+    relaxed,
+)
+from isru.errors import AuditError, SolverError
 from isru.plan import Plan
 from isru.scenario import Scenario
 
-MOST_MENDS = 2
+MOST_REMEDIES = 2
 MERELY_HELPS = "would help as cargo"
-NEARLY = 0.985  # a little more than one step of a three-digit number
+NEARLY = 0.985  # a little more than one step below a number of three digits
 FAULTS = {
     "max_burn_kg": "{} may burn too little on a flight",
     "propellant_capacity_kg": "the tanks of {} hold too little",
@@ -35,20 +44,33 @@ FAULTS = {
 }
 
 
-def find(
-    scenario: Scenario, solve: Callable[[Scenario], Plan], routes_first: bool
+class OutOfTime(Exception):
+    """A trial stopped before it was known whether it has a plan."""
+
+
+def find_remedies(
+    scenario: Scenario, find_feasible: Callable[[Scenario], Plan], routes_first: bool
 ) -> list[str]:
-    """For each mend: what is wrong, and the change, as ``--set`` takes it. ``solve`` looks for any plan."""
-    search, remedies = Search(scenario, solve), defaultdict(list)
-    with suppress(
-        SolverError, AuditError, ValueError
-    ):  # a trial that fails proves nothing; earlier mends still hold
-        for easings in islice(search.mends(routes_first), MOST_MENDS):
-            changes = [
-                f"{'.'.join(path)}={_written(value)}"
-                for path, value in as_changes(scenario, easings).items()
+    """Return a line for each fault, with the changes that mend it as --set takes them.
+
+    With ``routes_first``, changes that open a route are tried first, which saves many
+    trials. Raises OutOfTime if time runs out before any remedy is found.
+    """
+    trials = Trials(scenario, find_feasible)
+    remedies: dict[str, list[str]] = defaultdict(list)
+    try:
+        for relaxations in islice(trials.remedies(routes_first), MOST_REMEDIES):
+            changes = as_changes(scenario, relaxations).items()
+            settings = [
+                f"{'.'.join(path)}={_as_yaml(value)}" for path, value in changes
             ]
-            remedies["; ".join(_faults(search, easings))].append(" and ".join(changes))
+            fault = "; ".join(_describe_faults(trials, relaxations))
+            remedies[fault].append(" and ".join(settings))
+    except OutOfTime:
+        if not remedies:
+            raise
+    except (SolverError, AuditError, ValueError):
+        pass  # a trial that fails proves nothing, but the earlier remedies still hold
     faults = sorted(remedies, key=lambda fault: MERELY_HELPS in fault)
     return [
         f"{fault}. There is a plan with {', or with '.join(remedies[fault])}"
@@ -56,185 +78,161 @@ def find(
     ]
 
 
-class Search:
-    """Eases every limit of one kind, and then takes back all that a plan can do without."""
+class Trials:
+    """Solves a scenario under sets of relaxations, and remembers each result."""
 
-    def __init__(self, scenario: Scenario, solve: Callable[[Scenario], Plan]) -> None:
-        self.scenario, self.solve = scenario, solve
-        self.plans: dict[frozenset[Easing], Plan] = {}
+    def __init__(
+        self, scenario: Scenario, find_feasible: Callable[[Scenario], Plan]
+    ) -> None:
+        self.scenario = scenario
+        self.find_feasible = find_feasible
+        self.plans: dict[frozenset[Relaxation], Plan] = {}
 
-    def plan(self, easings: list[Easing]) -> Plan:
-        if (key := frozenset(easings)) not in self.plans:
-            self.plans[key] = self.solve(eased(self.scenario, easings))
+    def plan(self, relaxations: list[Relaxation]) -> Plan:
+        key = frozenset(relaxations)
+        if key not in self.plans:
+            self.plans[key] = self.find_feasible(relaxed(self.scenario, relaxations))
         if self.plans[key].status == "no_plan":
-            raise Inconclusive("time ran out")
+            raise OutOfTime
         return self.plans[key]
 
-    def works(self, easings: list[Easing]) -> bool:
-        return self.plan(easings).found
+    def is_feasible(self, relaxations: list[Relaxation]) -> bool:
+        return self.plan(relaxations).found
 
-    def mends(self, routes_first: bool) -> Iterator[list[Easing]]:
+    def remedies(self, routes_first: bool) -> Iterator[list[Relaxation]]:
+        """Yield a remedy for each kind of limit that has one, or else a mixed one."""
         kinds = by_kind(self.scenario, routes_only=routes_first)
-        if routes_first and not any(map(self.works, kinds)):
+        if routes_first and not any(map(self.is_feasible, kinds)):
             kinds = by_kind(self.scenario, routes_only=False)
-        everything = [easing for kind in kinds for easing in kind]
-        if not everything or not self.works(everything):
+        everything = [relaxation for kind in kinds for relaxation in kind]
+        if not everything or not self.is_feasible(everything):
             return
-        for kind in filter(self.works, kinds):
-            yield self._least(self._fewest([], kind))
-        if not any(map(self.works, kinds)):
-            yield self._least(self._fewest([], everything))
+        for kind in filter(self.is_feasible, kinds):
+            yield self._smallest(kind)
+        if not any(map(self.is_feasible, kinds)):
+            yield self._smallest(everything)
 
-    def _fewest(self, given: list[Easing], candidates: list[Easing]) -> list[Easing]:
-        """Some of the candidates, none of them spare. ``given`` works with all of them, and not alone."""
-        if len(candidates) == 1:
-            return candidates
-        first, second = (
-            candidates[: len(candidates) // 2],
-            candidates[len(candidates) // 2 :],
-        )
-        for half in (first, second):
-            if self.works(given + half):
-                return self._fewest(given, half)
-        needed = self._fewest(given + first, second)
-        return self._fewest(given + needed, first) + needed
-
-    def _least(self, easings: list[Easing]) -> list[Easing]:
-        """Each number in turn, as low as still gives a plan."""
-        for place, easing in enumerate(easings):
-            trials = [
-                [*easings[:place], step, *easings[place + 1 :]]
-                for step in _steps(easing)
-            ]
-            easings = trials[
-                bisect_left(trials, True, hi=len(trials) - 1, key=self.works)
-            ]
-        return easings
+    def _smallest(self, candidates: list[Relaxation]) -> list[Relaxation]:
+        """Keep only the relaxations needed, and bisect for each one's least value."""
+        needed = minimal_subset(candidates, self.is_feasible)
+        for k in range(len(needed)):
+            before, after = needed[:k], needed[k + 1 :]
+            options = [[*before, step, *after] for step in _steps(needed[k])]
+            last = len(options) - 1  # known to be feasible
+            needed = options[bisect_left(options, True, hi=last, key=self.is_feasible)]
+        return needed
 
 
-def _steps(easing: Easing) -> list[Easing]:
-    """Rising values up to the easing's own: whole numbers, or numbers of three digits."""
-    if easing.now is None:
-        return [easing]
-    if easing.whole:
-        values = [
-            easing.now + more for more in range(1, int(easing.value - easing.now))
-        ]
+def _steps(relaxation: Relaxation) -> list[Relaxation]:
+    """Return rising values up to the relaxation's: integers, or three-digit numbers."""
+    least, most = relaxation.present, relaxation.value
+    if least is None:
+        return [relaxation]
+    if relaxation.integer:
+        values = [least + more for more in range(1, int(most - least))]
     else:
-        top = math.ceil(math.log10(easing.value))
-        values = [
-            float(f"{digits}e{power}")
-            for power in range(top - 8, top - 2)
-            for digits in range(100, 1000)
-        ]
-    return [
-        *(
-            easing._replace(value=value)
-            for value in values
-            if easing.now < value < easing.value
-        ),
-        easing,
-    ]
+        top = math.ceil(math.log10(most))
+        powers = range(top - 8, top - 2)
+        values = [float(f"{n}e{power}") for power in powers for n in range(100, 1000)]
+    steps = [relaxation._replace(value=v) for v in values if least < v < most]
+    return [*steps, relaxation]
 
 
-def _faults(search: Search, easings: list[Easing]) -> Iterator[str]:
-    scenario = search.scenario
-    for section, name, *keys in as_changes(scenario, easings):
+def _describe_faults(trials: Trials, relaxations: list[Relaxation]) -> Iterator[str]:
+    """Yield what is wrong with the scenario, for each key that a remedy changes."""
+    scenario = trials.scenario
+    for path in as_changes(scenario, relaxations):
+        section, name, key = path[0], path[1], path[-1]
         if section == "outages":
             yield f"the outage {name} is in the way"
-        elif keys == ["carries"]:
-            yield _cannot_ride(
-                scenario,
-                name,
-                [e.value for e in easings if e.path == (section, name, "carries")],
-            )
-        elif keys == ["max_burn_kg"] or (
-            keys == ["propellant_capacity_kg"] and _is_for_a_burn(search, easings, name)
-        ):
-            yield _too_large_a_burn(scenario, name, search.plan(easings)) or FAULTS[
-                keys[-1]
-            ].format(name)
+        elif key == "carries":
+            vehicles = [each.value for each in relaxations if each.path == path]
+            yield _describe_riders(scenario, name, vehicles)
+        elif _limits_a_burn(trials, relaxations, name, key):
+            burn = _describe_burn(scenario, name, trials.plan(relaxations))
+            yield burn or FAULTS[key].format(name)
         else:
-            yield FAULTS[keys[-1]].format(name)
+            yield FAULTS[key].format(name)
 
 
-def _is_for_a_burn(search: Search, easings: list[Easing], vehicle: str) -> bool:
-    """Whether the larger tanks must be burnt nearly dry, and are not just there to carry more."""
-    mended = search.plan(easings).scenario
-    smaller_burn = Easing(
-        ("vehicles", vehicle, "max_burn_kg"), NEARLY * burn_limit_kg(mended, vehicle)
-    )
-    return mended.vehicles[vehicle].max_burn_kg is None and not search.works(
-        [*easings, smaller_burn]
-    )
+def _limits_a_burn(
+    trials: Trials, relaxations: list[Relaxation], vehicle: str, key: str
+) -> bool:
+    """Return whether a key was raised for a burn, and not just to carry more."""
+    if key != "propellant_capacity_kg":
+        return key == "max_burn_kg"
+    remedied = trials.plan(relaxations).scenario
+    if remedied.vehicles[vehicle].max_burn_kg is not None:
+        return False
+    smaller = NEARLY * burn_limit_kg(remedied, vehicle)
+    smaller_burn = Relaxation(("vehicles", vehicle, "max_burn_kg"), smaller)
+    return not trials.is_feasible([*relaxations, smaller_burn])
 
 
-def _cannot_ride(scenario: Scenario, name: str, vehicles: list[str]) -> str:
-    arc, reach = scenario.arcs[name], Reach(scenario)
-    who = " and ".join(filter(None, [", ".join(vehicles[:-1]), vehicles[-1]]))
-    they, them = ("it", "it") if len(vehicles) == 1 else ("they", "them")
-    if (
-        arc.vehicles is None
-        or set(vehicles) & set(arc.vehicles)
-        or not any(map(reach.is_stranded, vehicles))
-    ):
-        return f"{who} {MERELY_HELPS} on {name}, which does not carry {them}"
-    get_there = any(
-        event.node == arc.destination
-        for vehicle in vehicles
-        for event in reach.events(vehicle)
-    )
-    what = f"take {name}" if get_there else f"reach {arc.destination}"
-    return f"{who} cannot {what}: {they} may not fly {name}, and {name} does not carry {them}"
-
-
-def _too_large_a_burn(scenario: Scenario, vehicle: str, mended: Plan) -> str | None:
-    """A burn of that vehicle which takes nearly all that the mended limit allows."""
-    riders = set(mended.riders.itertuples(index=False, name=None))
-    for flight in mended.flights.itertuples():
-        loads = mended.loads[
-            (mended.loads["flight"] == flight.flight)
-            & mended.loads["item"].isin(scenario.vehicles)
-        ]
-        stack = {
-            row.item: row.departs
-            for row in loads.itertuples()
-            if (row.flight, row.item) not in riders
-        }
-        before, after = (
-            sum(n * burn_limit_kg(s, name) for name, n in stack.items())
-            for s in (scenario, mended.scenario)
+def _describe_riders(scenario: Scenario, name: str, vehicles: list[str]) -> str:
+    """Say why these vehicles should ride on the named arc."""
+    arc = scenario.arcs[name]
+    reach = Reachability(scenario)
+    if len(vehicles) == 1:
+        who, they, them = vehicles[0], "it", "it"
+    else:
+        who, they, them = (
+            f"{', '.join(vehicles[:-1])} and {vehicles[-1]}",
+            "they",
+            "them",
         )
-        if vehicle in stack and flight.burn_kg > max(
-            before * (1 + 1e-6), NEARLY * after
-        ):
-            in_tonnes = before >= 1e4 and flight.burn_kg - before > 100
-            needs, has = (
-                f"{kg / 1000:,.1f} t" if in_tonnes else f"{kg:,.0f} kg"
-                for kg in (flight.burn_kg, before)
-            )
-            can = (
-                "holds"
-                if scenario.vehicles[vehicle].max_burn_kg is None
-                else "may burn"
-            )
-            if (
-                sum(stack.values()) > 1
-            ):  # the least limit for each may come of flying more than the load needs
-                needs += " with " + " and ".join(
-                    f"{number:g} x {name}" for name, number in stack.items()
-                )
-            return f"the burn on {flight.arc} needs {needs}, and the stack {can} {has}"
+
+    may_fly = arc.vehicles is None or set(vehicles) & set(arc.vehicles)
+    if may_fly or not any(map(reach.is_stranded, vehicles)):
+        return f"{who} {MERELY_HELPS} on {name}, which does not carry {them}"
+    reached = {event.node for vehicle in vehicles for event in reach.events(vehicle)}
+    what = f"take {name}" if arc.destination in reached else f"reach {arc.destination}"
+    why = f"{they} may not fly {name}, and {name} does not carry {them}"
+    return f"{who} cannot {what}: {why}"
+
+
+def _describe_burn(scenario: Scenario, vehicle: str, remedied: Plan) -> str | None:
+    """Describe a burn of the vehicle that needs nearly all of its raised limit."""
+    riders = set(remedied.riders.itertuples(index=False, name=None))
+    vehicles = remedied.loads[remedied.loads["item"].isin(scenario.vehicles)]
+    for flight in remedied.flights.itertuples():
+        aboard = vehicles[vehicles["flight"] == flight.flight].itertuples()
+        stack = {r.item: r.departs for r in aboard if (r.flight, r.item) not in riders}
+        old_limit = _stack_limit_kg(scenario, stack)
+        new_limit = _stack_limit_kg(remedied.scenario, stack)
+        burn_kg = flight.burn_kg
+        too_large = burn_kg > max(old_limit * (1 + 1e-6), NEARLY * new_limit)
+        if vehicle not in stack or not too_large:
+            continue
+
+        if old_limit >= 1e4 and burn_kg - old_limit > 100:
+            needs, has = f"{burn_kg / 1000:,.1f} t", f"{old_limit / 1000:,.1f} t"
+        else:
+            needs, has = f"{burn_kg:,.0f} kg", f"{old_limit:,.0f} kg"
+        # The least limit may come from flying more vehicles than the load needs.
+        if sum(stack.values()) > 1:
+            counts = [f"{number:g} x {name}" for name, number in stack.items()]
+            needs += f" with {' and '.join(counts)}"
+        can = "holds" if scenario.vehicles[vehicle].max_burn_kg is None else "may burn"
+        return f"the burn on {flight.arc} needs {needs}, and the stack {can} {has}"
     return None
 
 
-def _written(value: Any) -> str:
+def _stack_limit_kg(scenario: Scenario, stack: dict[str, float]) -> float:
+    return sum(count * burn_limit_kg(scenario, name) for name, count in stack.items())
+
+
+def _as_yaml(value: Any) -> str:
+    if value is None:
+        return "null"
+    if value is False:
+        return "false"
+    if isinstance(value, str):
+        return value
     if isinstance(value, list):
-        names = [
-            name if name.isidentifier() else json.dumps(name, ensure_ascii=False)
-            for name in value
-        ]
-        return f"[{','.join(names)}]"
-    if value is None or value is False:
-        return "null" if value is None else "false"
-    return value if isinstance(value, str) else f"{value:.15g}"
+        return f"[{','.join(map(_quoted_if_needed, value))}]"
+    return f"{value:.15g}"
+
+
+def _quoted_if_needed(name: str) -> str:
+    return name if name.isidentifier() else json.dumps(name, ensure_ascii=False)

@@ -1,6 +1,7 @@
-"""The least by which a campaign without a plan falls short of its needs."""
+"""The least by which a campaign falls short of its needs: an elastic relaxation."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from isru.model.columns import Columns
@@ -11,76 +12,79 @@ from isru.scenario.curves import design_curves
 from isru.scenario.schema import DAYS_PER_YEAR
 
 FREE_CURVE = {"slope": 0, "change": 0, "every_kg": 1e15}
+PRICED_SECTIONS = ("commodities", "vehicles", "arcs", "plants", "supplies", "demands")
 
 
-def _needs(scenario: Scenario) -> list[tuple[str, str, list[float], float]]:
-    """Item, node, days and amount: the demands, and the delivery and upkeep of plants that must be there."""
-    network = expand(scenario)
-    demands = [
-        demand for demand in scenario.demands.values() if demand.price_usd is None
-    ]
-    needs = [(d.item, d.node, network.calendar.days(d.days), d.amount) for d in demands]
-    for name, site in scenario.sites.items():
-        plant, built = (
-            scenario.plants[site.plant],
-            site.min_mass_kg or site.mass_kg or 0.0,
-        )
-        needs.append((plant.built_from, site.node, [site.day], built))
-        days_alive: dict[float, float] = defaultdict(
-            float
-        )  # by the first day of the wait
-        for run in network.runs:
-            if run.site == name:
-                days_alive[network.legs[run.leg].start.day] += run.to_day - run.from_day
-        for first, days in days_alive.items():
-            kg_years = (site.existing_kg or built) * days / DAYS_PER_YEAR
-            needs += [
-                (item, site.node, [first], rate * kg_years)
-                for item, rate in plant.upkeep_kg_per_kg_year.items()
-            ]
-    return [need for need in needs if need[3]]
+def elastic_relaxation(scenario: Scenario) -> Scenario:
+    """Return the scenario with no costs, and with each need on sale at $1 a kg.
 
-
-def free_of_charge(scenario: Scenario) -> dict[str, Any]:
-    """The scenario's data with no cost and no income, so that any plan is a best one."""
-    data: dict[str, Any] = scenario.to_dict() | {"discount_rate_per_year": 0}
-    for section in ("commodities", "vehicles", "arcs", "plants", "supplies", "demands"):
-        for entry in data.get(section, {}).values():
-            for part in (entry, entry.get("design", {}), entry.get("launcher", {})):
-                for key in [key for key in part if "_usd" in key]:
-                    part[key] = FREE_CURVE if isinstance(part[key], list | dict) else 0
-    return data
-
-
-def elastic(scenario: Scenario) -> Scenario:
-    """The scenario with everything free, and each need on offer on the spot at a dollar for each kg."""
-    data = free_of_charge(scenario)
-    mass = {
-        name: item.unit_mass_kg or 1.0 for name, item in scenario.commodities.items()
-    }
-    mass |= {
-        name: vehicle.dry_mass_kg or 1.0 for name, vehicle in scenario.vehicles.items()
-    }
-    for name, design in Columns(scenario).designs.items():
-        mass[name] = max(float(design_curves(design)[0].y.mean()), 1.0)
-    prefix = (
-        max(scenario.supplies, key=len, default="") + " short "
-    )  # longer than any name in use
-    for number, (item, node, days, amount) in enumerate(_needs(scenario)):
-        offer = {
-            "item": item,
-            "node": node,
-            "days": days,
-            "amount": amount,
-            "price_usd": mass[item],
-        }
+    Its cheapest plan therefore buys the least mass that the scenario cannot deliver.
+    """
+    data = without_prices(scenario)
+    unit_mass = _unit_masses(scenario)
+    prefix = max(scenario.supplies, key=len, default="") + " short "  # a new name
+    needs = [need for need in _needs(scenario) if need["amount"]]
+    for number, need in enumerate(needs):
+        offer = need | {"price_usd": unit_mass[need["item"]]}
         data["supplies"][f"{prefix}{number}"] = offer
     return Scenario.model_validate(data)
 
 
-def shortfalls(scenario: Scenario, elastic_plan: Plan) -> tuple[Shortfall, ...]:
-    short = elastic_plan.purchases[
-        ~elastic_plan.purchases["supply"].isin(scenario.supplies)
-    ]
+def read_shortfalls(scenario: Scenario, elastic_plan: Plan) -> tuple[Shortfall, ...]:
+    """Return what the plan of the elastic relaxation buys from the added supplies."""
+    purchases = elastic_plan.purchases
+    short = purchases[~purchases["supply"].isin(scenario.supplies)]
     totals = short.groupby(["day", "node", "item"], as_index=False)[["amount"]].sum()
     return tuple(Shortfall(**row) for row in totals.to_dict("records"))
+
+
+def without_prices(scenario: Scenario) -> dict[str, Any]:
+    """Return the scenario's data with no costs or income, so any plan is optimal."""
+    data: dict[str, Any] = scenario.to_dict() | {"discount_rate_per_year": 0}
+    for section in PRICED_SECTIONS:
+        for entry in data.get(section, {}).values():
+            for part in (entry, entry.get("design", {}), entry.get("launcher", {})):
+                for key, value in part.items():
+                    if "_usd" in key:
+                        part[key] = FREE_CURVE if isinstance(value, list | dict) else 0
+    return data
+
+
+def _unit_masses(scenario: Scenario) -> dict[str, float]:
+    """Return the mass of one of each item; for a designed type, a typical mass."""
+    masses = {}
+    for name, commodity in scenario.commodities.items():
+        masses[name] = commodity.unit_mass_kg or 1.0
+    for name, vehicle in scenario.vehicles.items():
+        masses[name] = vehicle.dry_mass_kg or 1.0
+    for name, design in Columns(scenario).designs.items():
+        dry_mass, _ = design_curves(design)
+        masses[name] = max(float(dry_mass.y.mean()), 1.0)
+    return masses
+
+
+def _needs(scenario: Scenario) -> Iterator[dict[str, Any]]:
+    """Yield the demands, and the delivery and upkeep of plants that must be there."""
+    network = expand(scenario)
+    for demand in scenario.demands.values():
+        if demand.price_usd is None:
+            days = network.calendar.days(demand.days)
+            yield _need(demand.item, demand.node, days, demand.amount)
+
+    for name, site in scenario.sites.items():
+        plant = scenario.plants[site.plant]
+        built_kg = site.min_mass_kg or site.mass_kg or 0.0
+        yield _need(plant.built_from, site.node, [site.day], built_kg)
+
+        days_alive: dict[float, float] = defaultdict(float)  # by the wait's first day
+        for run in network.runs:
+            if run.site == name:
+                days_alive[network.legs[run.leg].start.day] += run.to_day - run.from_day
+        for first_day, alive in days_alive.items():
+            kg_years = (site.existing_kg or built_kg) * alive / DAYS_PER_YEAR
+            for item, rate in plant.upkeep_kg_per_kg_year.items():
+                yield _need(item, site.node, [first_day], rate * kg_years)
+
+
+def _need(item: str, node: str, days: list[float], amount: float) -> dict[str, Any]:
+    return {"item": item, "node": node, "days": days, "amount": amount}

@@ -1,1 +1,4 @@
-"""Two-stage stochastic programs: one plan for each future, with a shared start."""
+"""Two-stage stochastic programs. Start at ``solve.py``.
+
+The literature calls each future a scenario. Here a scenario is always a campaign.
+"""

@@ -1,8 +1,7 @@
-"""The result of a hedge: a plan for each future, the start that they share, and what that is worth."""
+"""The result of a hedge: a plan for each future, and the value of hedging."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from operator import itemgetter
+from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,10 +10,16 @@ from isru.errors import NoPlanError
 from isru.hedging import text
 from isru.hedging.audit import hedge_faults
 from isru.hedging.futures import Futures
-from isru.plan import cash_flow as cash
-from isru.plan.result import Plan, Shortfall, Status, cost_gap
-from isru.scenario import Scenario, money
+from isru.plan import Plan, Result, Shortfall, Status
+from isru.plan.cash_flow import payback_year
+from isru.plan.decisions import decided_before
+from isru.plan.result import relative_gap
+from isru.plan.text import format_usd
+from isru.scenario import money
 from isru.scenario.calendar import Calendar
+
+CostAndBound = tuple[float | None, float | None]
+COMMITTED_ACTIONS = ("buy", "launch", "fly", "build", "sell")
 
 
 @dataclass(frozen=True)
@@ -25,10 +30,14 @@ class Outcome:
     total_cost_usd: float | None = None
     lower_bound_usd: float | None = None
 
+    @classmethod
+    def of(cls, plan: Plan) -> "Outcome":
+        return cls(plan.status, plan.total_cost_usd, plan.lower_bound_usd)
+
 
 @dataclass(frozen=True)
 class Value:
-    """A difference of expected costs: as found, and the least and the most that the gaps allow. Or why it has none."""
+    """A difference of expected costs and the range that the gaps allow, or why not."""
 
     usd: float | None = None
     least_usd: float | None = None
@@ -37,30 +46,30 @@ class Value:
 
 
 @dataclass(frozen=True, repr=False)
-class Hedge:
-    """What :func:`isru.hedge` found. Its status, cost, bound and gap are of the expected cost."""
+class Hedge(Result):
+    """What :func:`isru.hedge` found.
 
-    scenario: Scenario
+    Attributes
+    ----------
+    scenario : Scenario
+        The campaign, before any future changes it.
+    status, total_cost_usd, lower_bound_usd
+        These mean what they do for a :class:`Plan`, but are of the expected cost.
+    plans : dict
+        Each future's :class:`Plan`, by name, or nothing if there is no plan. A future's
+        plan has no bound of its own.
+    shortfalls : dict
+        The shortfalls of each future that cannot be met, by name.
+    causes, warnings, seconds, interrupted, options, versions
+        These mean what they do for a :class:`Plan`.
+    """
+
+    _: KW_ONLY
     futures: Futures
-    status: Status
-    total_cost_usd: float | None = None
-    lower_bound_usd: float | None = None
     plans: dict[str, Plan] = field(default_factory=dict)
-    """Each future's :class:`Plan`, by name; empty if there is no plan."""
-    foreseen: dict[str, Outcome] = field(default_factory=dict)
-    committed: dict[str, Outcome] = field(default_factory=dict)
-    seconds: float = 0.0
-    interrupted: bool = False
-    options: dict[str, Any] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=dict)
+    foreseen: dict[str, Outcome] = field(default_factory=dict)  # wait-and-see
+    committed: dict[str, Outcome] = field(default_factory=dict)  # the likeliest's start
     shortfalls: dict[str, tuple[Shortfall, ...]] = field(default_factory=dict)
-    causes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def found(self) -> bool:
-        """Whether there is a plan."""
-        return self.total_cost_usd is not None
 
     @property
     def known_on_day(self) -> float:
@@ -74,237 +83,217 @@ class Hedge:
 
     @property
     def likeliest(self) -> str:
-        """The most probable future; the first, if several are."""
-        return max(
-            self.futures.probabilities, key=self.futures.probabilities.__getitem__
-        )
+        """The most probable future, or the first of several."""
+        chances = self.futures.probabilities
+        return max(chances, key=lambda name: chances[name])
 
     def expected(self, amounts: Mapping[str, float | None]) -> float | None:
-        """The mean of an amount that is given for each future; None if it is missing for some."""
-        terms = [
-            p * amount
-            for name, p in self.probabilities.items()
-            if (amount := amounts.get(name)) is not None
-        ]
-        return sum(terms) if len(terms) == len(self.futures.probabilities) else None
+        """Return the mean of an amount over the futures, or None if one lacks it."""
+        mean = 0.0
+        for name, probability in self.futures.probabilities.items():
+            amount = amounts.get(name)
+            if amount is None:
+                return None
+            mean += probability * amount
+        return mean
+
+    def expected_cost(self, each: Mapping[str, Plan | Outcome]) -> float | None:
+        return self.expected({name: one.total_cost_usd for name, one in each.items()})
 
     @property
     def gap(self) -> float | None:
-        """As for a plan, of the expected cost."""
-        on_offer = self.expected(
-            {name: money.on_offer_usd(s) for name, s in self.futures.scenarios.items()}
-        )
-        return cost_gap(
-            self.total_cost_usd, self.lower_bound_usd, self.status, on_offer or 0.0
-        )
+        """The largest share of the expected cost that a better hedge could save."""
+        scenarios = self.futures.scenarios
+        on_offer = {name: money.on_offer_usd(each) for name, each in scenarios.items()}
+        cost, bound = self._cost_and_bound
+        return relative_gap(cost, bound, self.status, self.expected(on_offer) or 0.0)
 
     @property
     def commitments(self) -> pd.DataFrame:
-        """Each ``design``, ``build``, ``buy``, ``launch``, ``fly`` and ``sell`` to commit to before the day.
+        """The first-stage decisions, which you commit to before ``known_on_day``.
 
-        A row has the ``day``, that ``action``, the ``name`` of the site, supply, arc or demand, the ``item``, and
-        the ``amount`` in the item's unit. For a design or a plant, that is its capacity or its mass.
+        A row has the ``day``, the ``action``, the ``name`` of the site, supply, arc or
+        demand, the ``item``, and the ``amount`` in the item's unit. The action is
+        ``design``, ``build``, ``buy``, ``launch``, ``fly`` or ``sell``. The amount of a
+        design is its capacity, and the amount of a plant is its mass.
         """
         if not self.found:
             raise NoPlanError(f"there is nothing to commit to without a plan.\n{self}")
-        plan, columns = (
-            self.plans[self.likeliest],
-            ["day", "action", "name", "item", "amount"],
-        )
+        designs = {}
+        for plan in self.plans.values():  # a design shows only where it is drawn
+            for row in plan.vehicles.query("designed and drawn > 0").itertuples():
+                designs[row.item] = (0.0, "design", row.item, row.item, row.capacity_kg)
+
+        plan = self.plans[self.likeliest]
+        decided = decided_before(plan, self.known_on_day, Calendar(plan.scenario))
         rows = [
-            (r.day, "buy", r.supply, r.item, r.amount)
-            for r in plan.purchases.itertuples()
+            (decision.day, decision.action, decision.name, decision.item, amount)
+            for decision, amount in sorted(decided, key=lambda pair: pair[0].day)
+            if decision.action in COMMITTED_ACTIONS
         ]
-        rows += [
-            (r.depart_day, "launch", r.arc, "launchers", r.launchers)
-            for r in plan.launchers.itertuples()
-        ]
-        rows += [
-            (r.depart_day, "fly", r.arc, r.item, r.departs)
-            for r in plan.loads.merge(plan.flights).itertuples()
-        ]
-        built = plan.plants.query("built and not existing")
-        rows += [
-            (r.day, "build", r.site, r.plant, r.mass_kg) for r in built.itertuples()
-        ]
-        rows += [
-            (r.day, "sell", r.demand, r.item, r.amount) for r in plan.sales.itertuples()
-        ]
-        calendar = Calendar(plan.scenario)
-        early = [
-            row
-            for row in sorted(rows, key=itemgetter(0))
-            if calendar(row[0]) < calendar(self.known_on_day)
-        ]
-        drawn = [
-            r
-            for each in self.plans.values()
-            for r in each.vehicles.itertuples()
-            if r.designed and r.drawn
-        ]
-        designs = {
-            r.item: (0.0, "design", r.item, r.item, r.capacity_kg) for r in drawn
-        }
-        table = pd.DataFrame([*designs.values(), *early], columns=columns).astype(
-            {"day": float, "amount": float}
-        )
+        keys = ["day", "action", "name", "item"]
+        table = pd.DataFrame([*designs.values(), *rows], columns=[*keys, "amount"])
+        table = table.astype({"day": float, "amount": float})
         table = table.query("amount != 0 or action == 'build'")
-        return table.groupby(
-            columns[:-1], sort=False, as_index=False
-        ).sum()  # over the stacks of an arc
+        return table.groupby(keys, sort=False, as_index=False).sum()  # over stacks
 
     @property
     def plant_mass_kg(self) -> dict[str, float]:
-        """The mass built at each site whose day is before ``known_on_day``. Later plants are in ``plans``."""
+        """The mass built at each site whose day is before ``known_on_day``."""
         if not self.found:
             return {}
         plan = self.plans[self.likeliest]
-        day, sites = Calendar(plan.scenario), plan.scenario.sites
+        calendar = Calendar(plan.scenario)
         return {
             name: kg
             for name, kg in plan.plant_mass_kg.items()
-            if day(sites[name].day) < day(self.known_on_day)
+            if calendar(plan.scenario.sites[name].day) < calendar(self.known_on_day)
         }
 
     @property
     def value_of_hedging(self) -> Value | None:
-        """What the hedge saves over starting on the plan for the likeliest future. None unless asked for."""
-        if failing := [
+        """What the hedge saves over starting on the plan for the likeliest future.
+
+        This is the value of the stochastic solution (VSS), but against the likeliest
+        future and not the mean one. It is None without ``values=True``.
+        """
+        if not self.committed:
+            return None
+        failing = [
             f"'{name}'"
             for name, outcome in self.committed.items()
             if outcome.status == "infeasible"
-        ]:
+        ]
+        if failing:
             start = f"the start of the plan for '{self.likeliest}'"
-            return Value(
-                why_not=f"after {start}, no plan meets the demands of {text.listed(failing, ', ')}"
-            )
-        return (
-            _difference(self._mean(self.committed), self._cost_and_bound)
-            if self.committed
-            else None
-        )
+            names = text.short_list(failing, ", ")
+            return Value(why_not=f"after {start}, no plan meets the demands of {names}")
+        return _difference(self._mean(self.committed), self._cost_and_bound)
 
     @property
     def value_of_knowing(self) -> Value | None:
-        """What knowing the future from the start would save over the hedge. None unless asked for."""
-        return (
-            _difference(self._cost_and_bound, self._mean(self.foreseen))
-            if self.foreseen
-            else None
-        )
+        """What knowing the future from the start would save over the hedge.
+
+        This is the expected value of perfect information (EVPI), which is the expected
+        cost less the wait-and-see cost. It is None without ``values=True``.
+        """
+        if not self.foreseen:
+            return None
+        return _difference(self._cost_and_bound, self._mean(self.foreseen))
 
     @property
-    def _cost_and_bound(self) -> tuple[float | None, float | None]:
+    def _cost_and_bound(self) -> CostAndBound:
         return self.total_cost_usd, self.lower_bound_usd
 
-    def _mean(self, outcomes: dict[str, Outcome]) -> tuple[float | None, float | None]:
-        """The expected cost and bound of some outcomes."""
-        cost = self.expected(
-            {name: outcome.total_cost_usd for name, outcome in outcomes.items()}
-        )
-        return cost, self.expected(
-            {name: outcome.lower_bound_usd for name, outcome in outcomes.items()}
-        )
+    def _mean(self, outcomes: dict[str, Outcome]) -> CostAndBound:
+        bounds = {name: outcome.lower_bound_usd for name, outcome in outcomes.items()}
+        return self.expected_cost(outcomes), self.expected(bounds)
 
     def summary(self) -> dict[str, Any]:
-        """What ``isru hedge --json`` prints."""
-        each = {name: plan.summary() for name, plan in self.plans.items()}
-        summary = {
-            key: getattr(self, key)
-            for key in ("status", "total_cost_usd", "lower_bound_usd", "gap")
+        """Return the hedge's main figures as plain data.
+
+        Returns
+        -------
+        dict
+            What ``isru hedge --json`` prints.
+        """
+        cost = self.total_cost_usd
+        revenue = self.expected({n: plan.revenue_usd for n, plan in self.plans.items()})
+        summary: dict[str, Any] = {
+            "status": self.status,
+            "total_cost_usd": cost,
+            "lower_bound_usd": self.lower_bound_usd,
+            "gap": self.gap,
+            "revenue_usd": revenue,
         }
-        summary["revenue_usd"] = self.expected(
-            {name: plan.revenue_usd for name, plan in self.plans.items()}
-        )
-        if any(
-            money.has_sales(scenario) for scenario in self.futures.scenarios.values()
-        ):
-            summary["net_present_value_usd"] = (
-                None if self.total_cost_usd is None else 0.0 - self.total_cost_usd
-            )
-            summary["payback_year"] = self._payback_year(summary["revenue_usd"])
+        if any(map(money.has_sales, self.futures.scenarios.values())):
+            summary["net_present_value_usd"] = None if cost is None else 0.0 - cost
+            summary["payback_year"] = self._payback_year(revenue)
         summary["plant_mass_kg"] = self.plant_mass_kg
-        for key in (
-            "vehicle_designs",
-            "tank_designs",
-        ):  # a future that draws none of a type gives it no size
-            sizes = [
-                (item, size) for one in each.values() for item, size in one[key].items()
-            ]
+
+        each = [plan.summary() for plan in self.plans.values()]
+        for key in ("vehicle_designs", "tank_designs"):
+            # A future that draws none of a type gives it the size 0: take the largest.
+            sizes = [pair for one in each for pair in one[key].items()]
             summary[key] = dict(sorted(sizes, key=lambda pair: max(pair[1].values())))
+
         summary["known_on_day"] = self.known_on_day
         summary["futures"] = {name: self._future(name) for name in self.probabilities}
-        for key in ("value_of_hedging", "value_of_knowing"):
-            summary |= {key: asdict(value)} if (value := getattr(self, key)) else {}
-        short = [
-            {"future": name} | asdict(one)
-            for name, needs in self.shortfalls.items()
-            for one in needs
+        if self.value_of_hedging:
+            summary["value_of_hedging"] = asdict(self.value_of_hedging)
+        if self.value_of_knowing:
+            summary["value_of_knowing"] = asdict(self.value_of_knowing)
+        shortfalls = [
+            {"future": name, **asdict(shortfall)}
+            for name, of_future in self.shortfalls.items()
+            for shortfall in of_future
         ]
-        summary |= {
+        return summary | {
             "seconds": self.seconds,
             "interrupted": self.interrupted,
-            "shortfalls": short,
+            "shortfalls": shortfalls,
+            "causes": list(self.causes),
+            "warnings": list(self.warnings),
+            "options": self.options,
+            "versions": self.versions,
         }
-        summary |= {"causes": list(self.causes), "warnings": list(self.warnings)}
-        return summary | {"options": self.options, "versions": self.versions}
 
     def _future(self, name: str) -> dict[str, Any]:
+        """Return one future's part of the summary."""
         plan = self.plans.get(name)
-        future = {
+        future: dict[str, Any] = {
             "probability": self.futures.probabilities[name],
-            "total_cost_usd": plan and plan.total_cost_usd,
+            "total_cost_usd": plan.total_cost_usd if plan else None,
             "plant_mass_kg": plan.plant_mass_kg if plan else {},
         }
-        return future | {
-            key: asdict(got[name])
-            for key in ("foreseen", "committed")
-            if (got := getattr(self, key))
-        }
+        if self.foreseen:
+            future["foreseen"] = asdict(self.foreseen[name])
+        if self.committed:
+            future["committed"] = asdict(self.committed[name])
+        return future
 
     def _payback_year(self, revenue_usd: float | None) -> int | None:
-        """Of the expected cash flow."""
+        """Return the payback year of the expected cash flow."""
         if not revenue_usd:
             return None
-        flows = [
+        weighted = [
             self.probabilities[name] * plan.cash_flow.set_index("year")
             for name, plan in self.plans.items()
         ]
-        flow = pd.concat(flows).groupby("year").sum().reset_index()
-        return cash.payback_year(
-            flow.assign(npv_so_far_usd=flow["discounted_usd"].cumsum()), revenue_usd
-        )
+        flow = pd.concat(weighted).groupby("year").sum().reset_index()
+        flow["npv_so_far_usd"] = flow["discounted_usd"].cumsum()
+        return payback_year(flow, revenue_usd)
 
     def _faults(self) -> list[str]:
+        """Audit the hedge, for ``isru.audit.faults``."""
         return hedge_faults(self)
 
     def __repr__(self) -> str:
-        cost = (
-            f"{text.shown(self, self.total_cost_usd)} expected"
-            if self.found
-            else "no cost"
-        )
+        cost = "no cost"
+        if self.found:
+            cost = f"{format_usd(self, self.total_cost_usd)} expected"
         return f"<Hedge: {self.status}, {cost}>"
 
     def __str__(self) -> str:
-        return "\n".join(text.lines(self))
+        return "\n".join(text.hedge_lines(self))
 
 
-def _difference(
-    dearer: tuple[float | None, float | None],
-    cheaper: tuple[float | None, float | None],
-) -> Value:
-    """Each is a cost and its bound. At their optima the first is never the less, so no value is negative."""
-    if dearer[0] is None or cheaper[0] is None:
-        return Value(
-            why_not="the search was stopped before it had a plan for every future"
-        )
+def _difference(dearer: CostAndBound, cheaper: CostAndBound) -> Value:
+    """Return ``dearer - cheaper``, and the range that their bounds allow.
 
-    def less(one: float | None, other: float | None) -> float | None:
+    The true difference cannot be negative, so each result is clipped at 0.
+    """
+    dearer_cost, dearer_bound = dearer
+    cheaper_cost, cheaper_bound = cheaper
+    if dearer_cost is None or cheaper_cost is None:
+        why_not = "the search was stopped before it had a plan for every future"
+        return Value(why_not=why_not)
+
+    def minus(one: float | None, other: float | None) -> float | None:
         return None if one is None or other is None else max(one - other, 0.0)
 
     return Value(
-        less(dearer[0], cheaper[0]),
-        less(dearer[1], cheaper[0]),
-        less(dearer[0], cheaper[1]),
+        usd=minus(dearer_cost, cheaper_cost),
+        least_usd=minus(dearer_bound, cheaper_cost),
+        most_usd=minus(dearer_cost, cheaper_bound),
     )

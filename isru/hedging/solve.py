@@ -1,32 +1,31 @@
-"""From a scenario and its futures to an audited hedge: one ``Model`` for each future, and the rows that tie them."""
+"""``isru.hedge``: from a scenario and its futures to an audited hedge."""
 
 import math
-import time
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from isru.api import DIAGNOSIS_SECONDS, MOST_RULES_TRIED, Job, versions
-from isru.diagnosis import reachability as diagnosis
+from isru.api import has_feature
 from isru.errors import AuditError, InputError, SolverError
 from isru.hedging.audit import disagreements
 from isru.hedging.futures import Futures, load_futures
-from isru.hedging.nonanticipativity import Start, Ties
+from isru.hedging.nonanticipativity import FirstStage
 from isru.hedging.result import Hedge, Outcome
-from isru.milp.state import Watch, within_gap
-from isru.model.interface import Model
+from isru.hedging.two_stage import TwoStageProgram, titled
+from isru.milp.state import cutoff
 from isru.plan import Plan
-from isru.scenario import Scenario, money
-from isru.solver.optimiser import optimise
+from isru.scenario import Scenario
+from isru.solver.optimiser import MakeSpeedUp, Optimiser, start_optimiser
 from isru.solver.options import Options
-from isru.solver.problem import Answer, Task
 
-JOINT_SHARE = 0.85  # of the hedge's time, for all the futures together; the rest is for each by itself
-MOST_EXPLAINED = 3  # of the futures that cannot be met
+# Of the time, for the hedge itself if its values are wanted too.
+HEDGE_SHARE = 2 / 3
+# Of the hedge's time, for all the futures together. The rest is for each by itself.
+EXTENSIVE_FORM_SHARE = 0.85
 
 
 def hedge(
@@ -42,317 +41,226 @@ def hedge(
     seed: int = 0,
     progress: bool | None = None,
 ) -> Hedge:
-    """Find a plan for each future, at the least expected cost, such that all agree until the future is known.
+    """Find a plan for each future, such that all agree until the future is known.
 
-    ``futures`` is a futures file, or a mapping with the same keys. ``values=True`` also finds the value of hedging
-    and of knowing in advance, for which it keeps a third of the ``time_limit``. The rest is as in :func:`solve`.
+    This solves a two-stage stochastic program for the least expected cost. The first
+    stage is all that is decided before ``known_on_day``.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The campaign that each future changes. It cannot be a :class:`Model`.
+    futures : path or mapping
+        A futures file, or a mapping with the same keys.
+    values : bool
+        Whether also to find :attr:`Hedge.value_of_hedging` and
+        :attr:`Hedge.value_of_knowing`. A third of the time limit is kept for them.
+    gap : float
+        Stop once the expected cost is proved to be within this share of the optimum.
+    time_limit : float, optional
+        The seconds that the whole call may take. By default there is no limit.
+    threads, solver, formulation, seed, progress
+        These mean what they do in :func:`solve`.
+
+    Returns
+    -------
+    Hedge
+        The result. If it has no plan, it names the futures to blame.
+
+    Raises
+    ------
+    InputError
+        If an argument or the futures file is not valid.
+    SolverError
+        If the solver fails, or no search gives an answer that can be trusted.
+    AuditError
+        If the plans of every search fail their audit.
+
+    Examples
+    --------
+    >>> import isru
+    >>> more = {"demands.water.amount": 3000}
+    >>> futures = {
+    ...     "format": 1,
+    ...     "known_on_day": 100,
+    ...     "futures": {
+    ...         "as planned": {"probability": 0.6},
+    ...         "more water": {"probability": 0.4, "set": more},
+    ...     },
+    ... }
+    >>> hedged = isru.hedge(isru.example("well"), futures)
+    >>> round(hedged.plant_mass_kg["well"]), round(hedged.total_cost_usd)
+    (300, 9000)
     """
-    started = time.monotonic()
     options = Options(gap, time_limit, threads, solver, formulation, seed)
+    _check_types(scenario, futures)
+    values = _as_bool(values)
+    with start_optimiser(options, progress, _speed_up()) as optimiser:
+        if not isinstance(futures, Futures):
+            futures = load_futures(futures, scenario)
+        program = TwoStageProgram.build(scenario, futures)
+        share = HEDGE_SHARE if values else 1.0
+        result = _best_hedge(program, optimiser.with_share_of_time(share))
+        if result.found and values:
+            result = _add_values(result, program, optimiser)
+        if not result.found and has_feature("diagnosis"):
+            from isru.hedging.explain import explain_hedge
+
+            result = explain_hedge(result, program, optimiser)
+
+    # The bound, the gap and the warnings belong to the hedge, and not to its plans.
+    plans = {
+        name: Plan(
+            plan.scenario,
+            result.status,
+            plan.total_cost_usd,
+            tables=plan.tables,
+            options={"future": name},
+        )
+        for name, plan in result.plans.items()
+    }
+    interrupted = optimiser.deadline.interrupt.requested
+    return optimiser.stamp(replace(result, plans=plans, interrupted=interrupted))
+
+
+def _speed_up() -> MakeSpeedUp | None:
+    if not has_feature("search"):
+        return None
+    from isru.hedging.decomposition import DecomposingSearch
+
+    return DecomposingSearch
+
+
+def _check_types(scenario: object, futures: object) -> None:
     if not isinstance(scenario, Scenario):
         raise InputError(
-            f"hedge needs a Scenario, not {type(scenario).__name__}; read a file with isru.load"
+            f"hedge needs a Scenario, not {type(scenario).__name__}; "
+            "read a file with isru.load"
         )
     if not isinstance(futures, Futures | Mapping | str | PathLike):
         raise InputError(
-            f"futures: must be a file, or a mapping with its keys; got {type(futures).__name__}"
+            "futures: must be a file, or a mapping with its keys; "
+            f"got {type(futures).__name__}"
         )
+
+
+def _as_bool(values: object) -> bool:
     try:
-        values = TypeAdapter(bool).validate_python(
-            values
-        )  # papermill passes false as text
+        return TypeAdapter(bool).validate_python(values)  # papermill passes text
     except ValidationError:
         raise InputError(f"values: must be true or false; got {values!r}") from None
-    futures = (
-        futures if isinstance(futures, Futures) else load_futures(futures, scenario)
-    )
 
-    job = Job(options, started + (options.time_limit or math.inf), None, 0.0)
-    with job.console.running(progress):
-        hedging = Hedging(job, scenario, futures)
-        hedged = hedging.best(share=2 / 3 if values else 1.0)
-        if hedged.status == "infeasible":
-            hedged = hedging.explained(hedged)
-        if hedged.found and values:
-            hedged = hedging.compared(hedged)
-    plans = {  # a bound, a gap and warnings belong to the whole
-        name: Plan(
-            plan.scenario,
-            hedged.status,
-            plan.total_cost_usd,
-            None,
-            plan.tables,
-            options={"future": name},
+
+def _best_hedge(program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
+    """Solve the extensive form, and then improve each future's second stage."""
+    together = titled(optimiser, "expected cost")
+    together = together.with_share_of_time(EXTENSIVE_FORM_SHARE)
+    result = together.optimise(program.extensive_form())
+    if not result.found:
+        return result
+    plans = _reoptimise_second_stage(result, program, optimiser)
+    without_plans = replace(result, total_cost_usd=None, lower_bound_usd=None)
+    return _improve(without_plans, plans, result.lower_bound_usd, optimiser.gap)
+
+
+def _reoptimise_second_stage(
+    result: Hedge, program: TwoStageProgram, optimiser: Optimiser
+) -> dict[str, Plan]:
+    """Fix the first stage, and solve each future's second stage again.
+
+    The gap is on the expected cost, so it can hide a poor plan for an unlikely future.
+    """
+    first_stage = program.first_stage_of(list(result.plans))
+    unproved_usd = math.inf
+    if result.lower_bound_usd is not None:
+        unproved_usd = (result.total_cost_usd or 0.0) - result.lower_bound_usd
+
+    plans = dict(result.plans)
+    for done, (name, plan) in enumerate(result.plans.items()):
+        cost = plan.total_cost_usd or 0.0
+        own_gap_usd = max(optimiser.gap, 1e-9) * abs(cost)
+        if unproved_usd <= result.probabilities[name] * own_gap_usd:
+            continue  # this plan is already within the gap
+        in_turn = optimiser.with_share_of_time(1 / (len(plans) - done))
+        with suppress(SolverError, AuditError):  # the plan in hand will do
+            again = _solve_alone(program, in_turn, name, first_stage)
+            if again.total_cost_usd is not None and again.total_cost_usd < cost:
+                plans[name] = again
+    return result.plans if disagreements(plans, result.known_on_day) else plans
+
+
+def _add_values(result: Hedge, program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
+    """Add each future's wait-and-see cost, and its cost after the likeliest's start."""
+    likeliest = result.likeliest
+    names = list(program.frameworks)
+    solves_left = iter(range(2 * len(names), 0, -1))
+
+    def solve_next(name: str, first_stage: FirstStage | None) -> Plan:
+        share = min(2 / next(solves_left), 1)  # twice its even share: most end early
+        in_turn = optimiser.with_share_of_time(share)
+        return _solve_alone(program, in_turn, name, first_stage)
+
+    foreseen = {likeliest: solve_next(likeliest, None)}
+    committed = dict(foreseen)
+    start = program.first_stage_of([likeliest]) if foreseen[likeliest].found else None
+    for name in names:
+        if name != likeliest:
+            foreseen[name] = solve_next(name, None)
+            committed[name] = Plan(result.scenario, "no_plan")
+            if start:
+                committed[name] = solve_next(name, start)
+    if start:
+        found = {name: plan for name, plan in committed.items() if plan.found}
+        faults = "\n".join(disagreements(found, result.known_on_day))
+        if faults:
+            raise AuditError(f"the committed plans failed their audit:\n{faults}")
+
+    if result.status != "optimal" or result.gap:
+        # The committed plans are one way to hedge, and no hedge beats wait-and-see.
+        bounds = {name: plan.lower_bound_usd for name, plan in foreseen.items()}
+        in_order = {name: committed[name] for name in names}
+        result = _improve(result, in_order, result.expected(bounds), optimiser.gap)
+    if foreseen[likeliest].status == "time_limit":
+        doubt = (
+            f"the plan for '{likeliest}' was not proved best, "
+            "and the value of hedging is against that plan"
         )
-        for name, plan in hedged.plans.items()
-    }
-    record: dict[str, Any] = {"options": asdict(options), "versions": dict(versions())}
+        result = replace(result, warnings=(*result.warnings, doubt))
     return replace(
-        hedged,
-        plans=plans,
-        seconds=time.monotonic() - started,
-        interrupted=job.console.interrupted,
-        **record,
+        result,
+        foreseen={name: Outcome.of(foreseen[name]) for name in names},
+        committed={name: Outcome.of(committed[name]) for name in names},
     )
 
 
-class Hedging:
-    """The searches of one call."""
+def _solve_alone(
+    program: TwoStageProgram,
+    optimiser: Optimiser,
+    name: str,
+    first_stage: FirstStage | None,
+) -> Plan:
+    when = "from a fixed start" if first_stage else "if foreseen"
+    problem = program.one_future(name, first_stage)
+    return titled(optimiser, f"'{name}', {when}").optimise(problem)
 
-    def __init__(self, job: Job, scenario: Scenario, futures: Futures) -> None:
-        self.job, self.scenario, self.futures = job, scenario, futures
-        self.frameworks = {
-            name: Model(future).framework for name, future in futures.scenarios.items()
-        }
-        self.ties = Ties(list(self.frameworks.values()), futures.known_on_day)
 
-    def best(self, share: float) -> Hedge:
-        deadline = self._after(share)
-        joint_deadline = self._after(share * JOINT_SHARE)
-        answer = self._together(
-            self.ties, list(self.frameworks), self.job.options.gap, joint_deadline
-        )
-        hedged = Hedge(
-            self.scenario, self.futures, answer.status, warnings=answer.notes
-        )
-        if answer.status == "no_plan":
-            return replace(
-                hedged,
-                warnings=(
-                    *answer.notes,
-                    diagnosis.what_to_try(self.scenario, answer.interrupted),
-                ),
-            )
-        if not answer.plans:
-            return hedged
-        plans = self._finished(
-            hedged,
-            dict(zip(self.frameworks, answer.plans, strict=True)),
-            answer,
-            deadline,
-        )
-        return self._improved(hedged, plans, answer.lower_bound_usd)
+def _improve(
+    result: Hedge, plans: dict[str, Plan], bound: float | None, gap: float
+) -> Hedge:
+    """Take plans with one first stage if they are cheaper, and a bound if higher."""
+    cost = result.expected_cost(plans)
+    old_cost = math.inf if result.total_cost_usd is None else result.total_cost_usd
+    if cost is not None and cost < old_cost:
+        warnings = list(result.warnings)
+        for plan in plans.values():
+            warnings += plan.warnings
+        distinct = tuple(dict.fromkeys(warnings))
+        result = replace(result, total_cost_usd=cost, plans=plans, warnings=distinct)
 
-    def _improved(
-        self, hedged: Hedge, plans: dict[str, Plan], bound: float | None
-    ) -> Hedge:
-        """With these plans, which agree, if they are cheaper; and with this bound, if it is higher."""
-        cost = hedged.expected(
-            {name: plan.total_cost_usd for name, plan in plans.items()}
-        )
-        if cost is not None and (
-            hedged.total_cost_usd is None or cost < hedged.total_cost_usd
-        ):
-            notes = [
-                *hedged.warnings,
-                *(note for plan in plans.values() for note in plan.warnings),
-            ]
-            hedged = replace(
-                hedged,
-                total_cost_usd=cost,
-                plans=plans,
-                warnings=tuple(dict.fromkeys(notes)),
-            )
-        if bounds := [
-            usd for usd in (hedged.lower_bound_usd, bound) if usd is not None
-        ]:
-            cost = hedged.total_cost_usd or 0.0
-            proved = max(bounds) >= within_gap(cost, self.job.options.gap)
-            status = "optimal" if proved else hedged.status
-            hedged = replace(
-                hedged, status=status, lower_bound_usd=min(max(bounds), cost)
-            )
-        return hedged
-
-    def _finished(
-        self, hedged: Hedge, plans: dict[str, Plan], answer: Answer, deadline: float
-    ) -> dict[str, Plan]:
-        """Within a gap on the expected cost, an unlikely future's plan could be poor. So each gets its best ending."""
-        start = self.ties.start_of(list(self.frameworks.values()))
-        cost = (
-            hedged.expected({name: plan.total_cost_usd for name, plan in plans.items()})
-            or 0.0
-        )
-        slack = (
-            math.inf
-            if answer.lower_bound_usd is None
-            else cost - answer.lower_bound_usd
-        )
-        better = dict(plans)
-        for done, (name, plan) in enumerate(plans.items()):
-            own_cost = plan.total_cost_usd or 0.0
-            if slack > self.futures.probabilities[name] * max(
-                self.job.options.gap, 1e-9
-            ) * abs(own_cost):
-                with suppress(SolverError, AuditError):  # the plan in hand will do
-                    again = self._alone(
-                        name, start, self._after(1 / (len(plans) - done), deadline)
-                    )
-                    if (
-                        again.total_cost_usd is not None
-                        and again.total_cost_usd < own_cost
-                    ):
-                        better[name] = again
-        return plans if disagreements(better, self.futures.known_on_day) else better
-
-    def compared(self, hedged: Hedge) -> Hedge:
-        """Adds each future's cost if it is foreseen, and if the start is that of the plan for the likeliest."""
-        likeliest, names = hedged.likeliest, list(self.frameworks)
-        turns = (self._after(min(2 / left, 1)) for left in range(2 * len(names), 0, -1))
-        foreseen = {likeliest: self._alone(likeliest, None, next(turns))}
-        start = (
-            self.ties.start_of([self.frameworks[likeliest]])
-            if foreseen[likeliest].found
-            else None
-        )
-        committed = dict(foreseen)
-        for name in (name for name in names if name != likeliest):
-            foreseen[name] = self._alone(name, None, next(turns))
-            committed[name] = (
-                self._alone(name, start, next(turns))
-                if start
-                else Plan(self.scenario, "no_plan")
-            )
-        if start and (
-            faults := disagreements(
-                {n: p for n, p in committed.items() if p.found}, hedged.known_on_day
-            )
-        ):
-            raise AuditError(
-                "the committed plans failed their audit:\n" + "\n".join(faults)
-            )
-
-        def outcomes(plans: dict[str, Plan]) -> dict[str, Outcome]:
-            return {
-                n: Outcome(
-                    plans[n].status, plans[n].total_cost_usd, plans[n].lower_bound_usd
-                )
-                for n in names
-            }
-
-        # The committed plans are one way to hedge, and none beats foresight. A search that was cut short gains by both.
-        if hedged.status != "optimal" or hedged.gap:
-            foresight = hedged.expected(
-                {name: plan.lower_bound_usd for name, plan in foreseen.items()}
-            )
-            hedged = self._improved(
-                hedged, {name: committed[name] for name in names}, foresight
-            )
-        doubt = f"the plan for '{likeliest}' was not proved best, and the value of hedging is against that plan"
-        warnings = hedged.warnings + (doubt,) * (
-            foreseen[likeliest].status == "time_limit"
-        )
-        return replace(
-            hedged,
-            foreseen=outcomes(foreseen),
-            committed=outcomes(committed),
-            warnings=warnings,
-        )
-
-    def explained(self, hedged: Hedge) -> Hedge:
-        """Names the futures that cannot be met even alone, or else some for which no start will do."""
-        job = self.job
-        if job.options.time_limit is None:
-            job.deadline = time.monotonic() + DIAGNOSIS_SECONDS
-        alone = {
-            name: self._alone(name, None, job.deadline, gap=1.0)
-            for name in self.frameworks
-        }
-        unmet = [name for name, plan in alone.items() if plan.status == "infeasible"]
-        causes = [
-            f"the future '{name}' cannot be met, even if it is known from the start"
-            for name in unmet
-        ]
-        why = {
-            name: job.explained(alone[name], self.frameworks[name], [])
-            for name in unmet[:MOST_EXPLAINED]
-        }
-        causes += [
-            f"in '{name}', {cause}"
-            for name, plan in why.items()
-            for cause in plan.causes
-        ]
-        warnings = [
-            f"in '{name}', {warning}"
-            for name, plan in why.items()
-            for warning in plan.warnings
-        ]
-        if any(plan.status == "no_plan" for plan in alone.values()):
-            warnings.append(
-                "the search was stopped before each future had been tried alone"
-            )
-        elif not unmet:
-            names = ", ".join(f"'{name}'" for name in self._in_conflict())
-            day = self.futures.known_on_day
-            causes.append(
-                f"each future has a plan, but no decisions before day {day:g} suit all of {names}"
-            )
-        shortfalls = {
-            name: plan.shortfalls for name, plan in why.items() if plan.shortfalls
-        }
-        return replace(
-            hedged,
-            shortfalls=shortfalls,
-            causes=tuple(causes),
-            warnings=(*hedged.warnings, *warnings),
-        )
-
-    def _in_conflict(self) -> list[str]:
-        """Drops each future in turn, for good if the others still have no plan."""
-        names = list(self.frameworks)
-        for name in names[:MOST_RULES_TRIED]:
-            if len(others := [other for other in names if other != name]) > 1:
-                ties = Ties(
-                    [self.frameworks[other] for other in others],
-                    self.futures.known_on_day,
-                )
-                if (
-                    self._together(ties, others, 1.0, self.job.deadline).status
-                    == "infeasible"
-                ):
-                    names = others
-        return names
-
-    def _together(
-        self, ties: Ties, names: list[str], gap: float, deadline: float
-    ) -> Answer:
-        def joint_faults(plans: list[Plan]) -> list[str]:
-            return disagreements(
-                dict(zip(names, plans, strict=True)), self.futures.known_on_day
-            )
-
-        probabilities = {
-            self.frameworks[name]: self.futures.probabilities[name] for name in names
-        }
-        task = Task(
-            probabilities, ties.rows(), has_rules=True, joint_faults=joint_faults
-        )
-        return self._search(task, "expected cost", gap, deadline)
-
-    def _alone(
-        self, name: str, start: Start | None, deadline: float, gap: float | None = None
-    ) -> Plan:
-        framework = self.frameworks[name]
-        task = Task(
-            {framework: 1.0},
-            self.ties.holding(framework, start) if start else [],
-            has_rules=True,
-        )
-        title = f"'{name}', from a fixed start" if start else f"'{name}', if foreseen"
-        answer = self._search(task, title, gap or self.job.options.gap, deadline)
-        return answer.only_plan(framework.flows.scenario)
-
-    def _search(self, task: Task, title: str, gap: float, deadline: float) -> Answer:
-        watch = Watch(gap, deadline, self.job.options.seed, self.job.console)
-        watch.console.shown = lambda cost: money.format_cost(
-            cost, self.scenario.cost_unit
-        )
-        watch.console.title = f"{title}: "
-        if watch.stopped():
-            return Answer("no_plan", watch.console.interrupted)
-        return optimise(task, self.job.options, watch, tidied=gap < 1)
-
-    def _after(self, share: float, deadline: float = math.inf) -> float:
-        """The moment at which this share of the time left is used."""
-        now = time.monotonic()
-        return now + share * (min(deadline, self.job.deadline) - now)
+    bounds = [usd for usd in (result.lower_bound_usd, bound) if usd is not None]
+    if bounds:
+        cost = result.total_cost_usd or 0.0
+        if max(bounds) >= cutoff(cost, gap):
+            result = replace(result, status="optimal")
+        result = replace(result, lower_bound_usd=min(max(bounds), cost))
+    return result

@@ -1,108 +1,109 @@
-"""A hedge in words."""
+"""A hedge in words, as ``print(hedge)`` and the command line show it."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from isru.plan.result import shortfall_lines, verdict
-from isru.scenario import Scenario, money
+from isru.plan.text import (
+    MOST_LISTED,
+    describe_status,
+    format_usd,
+    note_lines,
+    shortfall_lines,
+)
+from isru.scenario import Scenario
 
 if TYPE_CHECKING:
     from isru.hedging.result import Hedge, Value
 
-MOST_LISTED = 12
 
+def hedge_lines(hedge: "Hedge") -> Iterator[str]:
+    count = len(hedge.probabilities)
+    futures = f"{count} futures" if count > 1 else "1 future"
+    day = f"day {hedge.known_on_day:g}"
+    yield f"{hedge.scenario.name or 'Scenario'}: {futures}, known on {day}"
+    yield f"status   {hedge.status}: {describe_status(hedge, hedge.gap)}"
 
-def lines(hedge: "Hedge") -> Iterator[str]:
-    count, day = len(hedge.probabilities), f"day {hedge.known_on_day:g}"
-    yield f"{hedge.scenario.name or 'Scenario'}: {count} future{'s' * (count > 1)}, known on {day}"
-    yield f"status   {hedge.status}: {verdict(hedge.status, hedge.gap, hedge.interrupted, hedge.options)}"
     if hedge.found:
+        yield f"cost     {format_usd(hedge, hedge.total_cost_usd)} expected"
         table = hedge.commitments
-        yield f"cost     {shown(hedge, hedge.total_cost_usd)} expected"
-        yield (
-            f"commit   before {day}"
-            if len(table)
-            else f"commit   to nothing before {day}"
-        )
+        if table.empty:
+            yield f"commit   to nothing before {day}"
+        else:
+            yield f"commit   before {day}"
         for action, rows in table.groupby("action", sort=False):
-            yield f"  {action:<6} {listed(_actions(action, rows, hedge.scenario))}"
-        yield from _futures(hedge)
-    if value := hedge.value_of_hedging:
-        yield "hedging  " + (
-            value.why_not
-            or f"saves {_saved(hedge, value)}, against the plan for '{hedge.likeliest}'"
-        )
-    if value := hedge.value_of_knowing:
-        yield "knowing  " + (
-            value.why_not
-            or f"saves {_saved(hedge, value)}, if the future were known from the start"
-        )
-    for name, needs in hedge.shortfalls.items():
-        yield from (
-            f"{line}, in '{name}'"
-            for line in shortfall_lines(hedge.futures.scenarios[name], needs)
-        )
-    yield from (f"cause    {cause}" for cause in hedge.causes)
-    yield from (f"warning  {warning}" for warning in hedge.warnings)
+            yield f"  {action:<6} {short_list(_actions(action, rows, hedge.scenario))}"
+        yield from _future_lines(hedge)
+
+    if hedge.value_of_hedging:
+        against = f"against the plan for '{hedge.likeliest}'"
+        yield f"hedging  {_describe_value(hedge, hedge.value_of_hedging, against)}"
+    if hedge.value_of_knowing:
+        against = "if the future were known from the start"
+        yield f"knowing  {_describe_value(hedge, hedge.value_of_knowing, against)}"
+    for name, shortfalls in hedge.shortfalls.items():
+        for line in shortfall_lines(hedge.futures.scenarios[name], shortfalls):
+            yield f"{line}, in '{name}'"
+    yield from note_lines(hedge)
 
 
-def shown(hedge: "Hedge", cost: float | None) -> str:
-    return money.format_cost(cost or 0.0, hedge.scenario.cost_unit)
-
-
-def listed(words: list[str], between: str = "; ") -> str:
-    more = len(words) - MOST_LISTED
-    return between.join(words[:MOST_LISTED]) + f"{between}and {more} more" * (more > 0)
+def short_list(words: list[str], separator: str = "; ") -> str:
+    """Join the first few words, and count the rest."""
+    shown = words[:MOST_LISTED]
+    if len(words) > MOST_LISTED:
+        shown.append(f"and {len(words) - MOST_LISTED} more")
+    return separator.join(shown)
 
 
 def _actions(action: str, rows: pd.DataFrame, scenario: Scenario) -> list[str]:
+    """Describe the commitments of one kind."""
     if action == "design":
-        return [
-            f"{row.name}, holding {row.amount:,.0f} kg" for row in rows.itertuples()
-        ]
+        return [f"{r.name}, holding {r.amount:,.0f} kg" for r in rows.itertuples()]
     if action == "build":
-        return [f"{row.name}, {row.amount:,.0f} kg" for row in rows.itertuples()]
+        return [f"{r.name}, {r.amount:,.0f} kg" for r in rows.itertuples()]
     if action == "fly":
-        return list(
-            dict.fromkeys(f"{row.name} on day {row.day:g}" for row in rows.itertuples())
-        )
+        flights = [f"{r.name} on day {r.day:g}" for r in rows.itertuples()]
+        return list(dict.fromkeys(flights))
     if action == "launch":
-        return [
-            f"{count:,.0f} x {arc}"
-            for arc, count in rows.groupby("name", sort=False)["amount"].sum().items()
-        ]
-    totals = rows.groupby("item", sort=False)["amount"].sum()
-    return [
-        f"{amount:,.0f} {'x' if scenario.is_counted(item) else 'kg of'} {item}"
-        for item, amount in totals.items()
-    ]
+        counts = rows.groupby("name", sort=False)["amount"].sum()
+        return [f"{count:,.0f} x {arc}" for arc, count in counts.items()]
+    trades = []
+    for item, amount in rows.groupby("item", sort=False)["amount"].sum().items():
+        unit = "x" if scenario.is_counted(item) else "kg of"
+        trades.append(f"{amount:,.0f} {unit} {item}")
+    return trades
 
 
-def _futures(hedge: "Hedge") -> Iterator[str]:
-    width, early = max(map(len, hedge.plans)), hedge.plant_mass_kg
+def _future_lines(hedge: "Hedge") -> Iterator[str]:
+    width = max(map(len, hedge.plans))
+    early_sites = hedge.plant_mass_kg
     for name, plan in hedge.plans.items():
+        percent = 100 * hedge.probabilities[name]
+        cost = format_usd(hedge, plan.total_cost_usd)
+        line = f"future   {name:<{width}} {percent:>5.3g}% {cost:>11}"
         later = [
             f"{site}, {kg:,.0f} kg"
             for site, kg in plan.plant_mass_kg.items()
-            if kg and site not in early
+            if kg and site not in early_sites
         ]
-        cost = f"{100 * hedge.probabilities[name]:>5.3g}% {shown(hedge, plan.total_cost_usd):>11}"
-        yield (
-            f"future   {name:<{width}} {cost}"
-            + f"  and builds {listed(later)}" * bool(later)
-        )
+        if later:
+            line += f"  and builds {short_list(later)}"
+        yield line
 
 
-def _saved(hedge: "Hedge", value: "Value") -> str:
-    found, least, most = (
-        shown(hedge, amount) for amount in (value.usd, value.least_usd, value.most_usd)
-    )
+def _describe_value(hedge: "Hedge", value: "Value", against: str) -> str:
+    if value.why_not:
+        return value.why_not
+    found = format_usd(hedge, value.usd)
+    least = format_usd(hedge, value.least_usd)
+    most = format_usd(hedge, value.most_usd)
     if value.least_usd is None or value.most_usd is None:
-        return f"{found}, with no bound to prove it"
-    if least == most:
-        return found
-    if value.least_usd == 0:
-        return f"at most {most}, and perhaps nothing"
-    return f"{found} ({least} to {most} within the gaps)"
+        saving = f"{found}, with no bound to prove it"
+    elif least == most:
+        saving = found
+    elif value.least_usd == 0:
+        saving = f"at most {most}, and perhaps nothing"
+    else:
+        saving = f"{found} ({least} to {most} within the gaps)"
+    return f"saves {saving}, {against}"

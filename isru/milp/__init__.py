@@ -1,5 +1,6 @@
-"""Solves a mixed-integer program so that "optimal" is true, however its numbers are scaled.
+"""Solves a mixed-integer program so that "optimal" is true, however it is scaled.
 
-Nothing here knows about space. Start at ``prices.minimise``, which calls ``generous.search``,
-which calls ``boxes.search``, which calls a solver and checks what it returns.
+Nothing here knows about space. Start at ``objective_scaling.minimise``. It tightens
+large coefficients with ``big_m``, and then ``integrality`` calls a solver and checks
+what the solver returns.
 """

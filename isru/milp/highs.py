@@ -1,4 +1,4 @@
-"""Calls into HiGHS: linear programs, and its own mixed-integer search."""
+"""Calls into HiGHS: its LP solvers, and its MIP solver."""
 
 import math
 import threading
@@ -10,38 +10,32 @@ from numpy.typing import NDArray
 
 from isru.errors import Inconclusive, Unbounded
 from isru.milp.program import Array, Program
-from isru.milp.state import Watch
+from isru.milp.state import SearchState
 
-Status = highspy.HighsModelStatus
-CAREFUL = {
+ModelStatus = highspy.HighsModelStatus
+FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+HAS_DUAL_BOUND = (ModelStatus.kOptimal, ModelStatus.kTimeLimit, ModelStatus.kInterrupt)
+TIGHT_TOLERANCES = {
     "presolve": "off",
     "mip_feasibility_tolerance": 1e-9,
     "primal_feasibility_tolerance": 1e-9,
 }
 
 
-def loaded(program: Program, **options: Any) -> highspy.Highs:
-    highs, A = highspy.Highs(), program.A
+def load_model(program: Program, **options: Any) -> highspy.Highs:
+    """Return a silent HiGHS instance that holds the program."""
+    highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
-    sizes = (
-        A.shape[1],
-        A.shape[0],
-        A.nnz,
+    A = program.A
+    status = highs.passModel(
+        *(A.shape[1], A.shape[0], A.nnz),
         int(highspy.MatrixFormat.kColwise),
         int(highspy.ObjSense.kMinimize),
-    )
-    bounds = (program.lower, program.upper, program.row_lower, program.row_upper)
-    integer = program.integer.astype(np.int32)
-    status = highs.passModel(
-        *sizes,
-        program.offset,
-        program.cost,
-        *bounds,
-        A.indptr,
-        A.indices,
-        A.data,
-        integer,
+        *(program.offset, program.cost),
+        *(program.lower, program.upper, program.row_lower, program.row_upper),
+        *(A.indptr, A.indices, A.data),
+        program.integer.astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
         raise Inconclusive(
@@ -50,125 +44,129 @@ def loaded(program: Program, **options: Any) -> highspy.Highs:
     return highs
 
 
-def run(highs: highspy.Highs) -> highspy.HighsModelStatus:
-    """A thread keeps the thread count of its first run, and HiGHS refuses another until that is reset."""
-    if (
-        highs.run() == highspy.HighsStatus.kError
-        and highs.getModelStatus() == Status.kNotset
-    ):
-        highspy.Highs.resetGlobalScheduler(
-            True
-        )  # only when needed: it is reported to be unsafe on Windows
+def run_model(highs: highspy.Highs) -> highspy.HighsModelStatus:
+    """Run HiGHS on the model that it holds, and return the model's status."""
+    failed = highs.run() == highspy.HighsStatus.kError
+    if failed and highs.getModelStatus() == ModelStatus.kNotset:
+        # HiGHS refuses a new thread count until its scheduler is reset. Resetting is
+        # reported to be unsafe on Windows, so it is done only when needed.
+        highspy.Highs.resetGlobalScheduler(True)
         highs.run()
     return highs.getModelStatus()
 
 
-def tolerance_for(gap: float) -> float:
-    """No gap is proved beyond the tolerance on rows and whole numbers."""
+def feasibility_tolerance(gap: float) -> float:
+    """Return a tolerance that is tight enough to prove this gap."""
     return min(max(gap, 1e-9), 1e-6)
 
 
-def linear_method(program: Program) -> str:
-    """From cold, the interior-point method is far quicker on a large relaxation, whose flights are still open."""
-    return "ipx" if program.A.shape[0] > 2000 and program.integer.any() else "simplex"
+def lp_algorithm(program: Program) -> str:
+    """Choose the algorithm for an LP relaxation that has no basis to start from.
+
+    The interior-point method is far quicker on a large one whose integers are free.
+    """
+    if program.A.shape[0] > 2000 and program.integer.any():
+        return "ipx"
+    return "simplex"
 
 
-def solve_linear(program: Program, seconds: float = math.inf) -> Array | None:
-    """An optimum with integrality ignored, or None if none was found."""
-    smaller, kept, x = program.reduced()
+def solve_lp(program: Program, seconds: float = math.inf) -> Array | None:
+    """Return an optimum of the LP relaxation, or None if none was found."""
+    smaller, kept, x = program.presolve()
     if not kept.any():
-        return None if smaller.A.shape[0] else x
-    highs = loaded(
-        smaller.relaxing(), time_limit=max(seconds, 0.0), solver=linear_method(smaller)
-    )
-    if (status := run(highs)) == Status.kUnbounded:
+        return None if smaller.A.shape[0] else x  # a row that is left is violated
+    options = {"time_limit": max(seconds, 0.0), "solver": lp_algorithm(smaller)}
+    highs = load_model(smaller.relax(), **options)
+    status = run_model(highs)
+    if status == ModelStatus.kUnbounded:
         raise Unbounded
-    if status != Status.kOptimal:
+    if status != ModelStatus.kOptimal:
         return None
     x[kept] = highs.getSolution().col_value
-    x[np.abs(x) * program.leverage() < 1e-10] = (
-        0  # what the simplex method leaves where it means zero
-    )
+    x[np.abs(x) * program.column_max() < 1e-10] = 0  # the simplex method's round-off
     return np.clip(x, program.lower, program.upper)
 
 
-def largest_sum(lp: highspy.Highs, columns: NDArray[np.intp]) -> float:
-    """The most that these columns can add up to, in a linear program with no objective; infinite if unknown."""
+def maximise_sum(lp: highspy.Highs, columns: NDArray[np.intp]) -> float:
+    """Maximise the sum of some columns of an LP that has no objective.
+
+    Returns infinity if the LP is not solved to optimality.
+    """
     chosen = columns.astype(np.int32)
     lp.changeColsCost(len(chosen), chosen, np.full(len(chosen), -1.0))
-    most = -lp.getObjectiveValue() if run(lp) == Status.kOptimal else math.inf
+    most = math.inf
+    if run_model(lp) == ModelStatus.kOptimal:
+        most = -float(lp.getObjectiveValue())
     lp.changeColsCost(len(chosen), chosen, np.zeros(len(chosen)))
-    return float(most)
+    return most
 
 
-def search(program: Program, watch: Watch, **options: Any) -> None:
-    running = Search(program, watch, **options)
-    running.start()
-    running.finish()
+def solve_mip(program: Program, state: SearchState, **options: Any) -> None:
+    """Run HiGHS's MIP solver until it ends, or until the state says to stop."""
+    thread = MipThread(program, state, **options)
+    thread.start()
+    while thread.is_alive() and not state.should_stop():
+        thread.join(0.02)
+    thread.cancelled = True
+    thread.join(0.05)
 
 
-class Search(threading.Thread):
-    """HiGHS's branch and cut, reporting to a watch.
+class MipThread(threading.Thread):
+    """HiGHS's branch and cut, which records its solutions and bounds in a state.
 
-    It has its own thread because HiGHS can go for seconds without looking at the clock or at Ctrl-C.
+    It has its own thread because HiGHS can go for seconds without looking at the
+    clock or at Ctrl-C.
     """
 
-    def __init__(self, program: Program, watch: Watch, **options: Any) -> None:
+    def __init__(self, program: Program, state: SearchState, **options: Any) -> None:
         super().__init__(name="HiGHS")
-        self.program, self.watch, self.cancelled = program, watch, False
-        limits = {
-            "mip_rel_gap": watch.gap,
+        self.program = program
+        self.state = state
+        self.cancelled = False
+        defaults = {
+            "random_seed": state.seed,
+            "mip_rel_gap": state.gap,
             "mip_abs_gap": 0.0,
-            "time_limit": max(watch.left(), 0.0),
+            "time_limit": max(state.deadline.seconds_left(), 0.0),
+            "mip_feasibility_tolerance": feasibility_tolerance(state.gap),
         }
-        limits["mip_feasibility_tolerance"] = tolerance_for(watch.gap)
-        self.highs = loaded(program, random_seed=watch.seed, **(limits | options))
-        self.highs.cbMipImprovingSolution.subscribe(
-            lambda event: self._offer(event.data_out.mip_solution)
-        )
-        self.highs.cbMipInterrupt.subscribe(self._report)
-        if watch.best is not None:
-            self.highs.setSolution(
-                len(watch.best), np.arange(len(watch.best), dtype=np.int32), watch.best
-            )
+        self.highs = load_model(program, **(defaults | options))
+        self.highs.cbMipImprovingSolution.subscribe(self._on_solution)
+        self.highs.cbMipInterrupt.subscribe(self._on_step)
+        if state.incumbent is not None:  # a MIP start
+            columns = np.arange(len(state.incumbent), dtype=np.int32)
+            self.highs.setSolution(len(columns), columns, state.incumbent)
 
-    def _offer(self, values: Any) -> None:
-        if not self.cancelled:  # whoever started the search has moved on
-            x = np.array(values)
-            self.watch.offer(x, self.program.objective(x))
+    def _on_solution(self, event: Any) -> None:
+        self._record_solution(event.data_out.mip_solution)
 
-    def _report(self, event: Any) -> None:
-        if math.isfinite(event.data_out.mip_dual_bound):
-            self.watch.prove(event.data_out.mip_dual_bound)
+    def _on_step(self, event: Any) -> None:
+        self._record_bound(event.data_out.mip_dual_bound)
         if self.cancelled:
             event.interrupt()
 
-    def run(self) -> None:
-        status, info = run(self.highs), self.highs.getInfo()
-        if info.primal_solution_status == int(
-            highspy.SolutionStatus.kSolutionStatusFeasible
-        ):
-            self._offer(self.highs.getSolution().col_value)
-        bounded = self.watch.bound > -math.inf
-        if status == Status.kInfeasible or (
-            status == Status.kUnboundedOrInfeasible and bounded
-        ):
-            if self.watch.best is None:
-                self.watch.prove(math.inf)
-        elif self.program.integer.any() and status in (
-            Status.kOptimal,
-            Status.kTimeLimit,
-            Status.kInterrupt,
-        ):
-            self.watch.prove(
-                info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
-            )
-        elif status == Status.kOptimal:
-            self.watch.prove(info.objective_function_value)
+    def _record_solution(self, values: Any) -> None:
+        if not self.cancelled:  # otherwise the caller has moved on
+            x = np.array(values)
+            self.state.update_incumbent(x, self.program.objective(x))
 
-    def finish(self) -> None:
-        """Wait until HiGHS ends or the watch says stop."""
-        while self.is_alive() and not self.watch.over():
-            self.join(0.02)
-        self.cancelled = True
-        self.join(0.05)
+    def _record_bound(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self.state.update_bound(bound)
+
+    def run(self) -> None:
+        status = run_model(self.highs)
+        info = self.highs.getInfo()
+        if info.primal_solution_status == FEASIBLE:
+            self._record_solution(self.highs.getSolution().col_value)
+
+        infeasible = status == ModelStatus.kInfeasible
+        if status == ModelStatus.kUnboundedOrInfeasible:
+            infeasible = self.state.dual_bound > -math.inf
+        if infeasible:
+            if self.state.incumbent is None:
+                self.state.update_bound(math.inf)
+        elif self.program.integer.any() and status in HAS_DUAL_BOUND:
+            self._record_bound(info.mip_dual_bound)
+        elif status == ModelStatus.kOptimal:
+            self.state.update_bound(info.objective_function_value)

@@ -1,13 +1,13 @@
-"""Takes nothing that a solver returns on trust.
+"""Makes a solver's solutions exactly integral, and branches where that fails.
 
-A solver's plan is whole only within a tolerance. It counts here once its whole numbers are rounded
-and the rest is solved again. If that costs more than the solver said, the plan leant on the
-tolerance: the number to blame is branched on, and each box of bounds is searched in turn.
+A solver's integers are integral only within a tolerance. A solution counts here once
+its integers are rounded and the LP is solved again. If it then costs more than the
+solver said, it relied on the tolerance, and we branch on the integer to blame.
 """
 
 import heapq
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,116 +16,130 @@ from scipy import sparse
 from isru.errors import Inconclusive
 from isru.milp import highs
 from isru.milp.program import Array, Program
-from isru.milp.state import Watch
+from isru.milp.state import Method, SearchState
 
-Method = Callable[
-    [Program, Watch], None
-]  # searches a program, and tells the watch of plans and bounds
-HUGE = (
-    1e6  # in scaled units: the largest entry that a solver is shown for a whole number
-)
+MAX_COEFFICIENT = 1e6  # of an integer, in scaled units, that a solver is shown
 
 
 @dataclass(order=True)
-class Box:
+class Node:
+    """A part of the program, with a bound on every solution in it."""
+
     bound: float
     program: Program = field(compare=False)
 
 
-def search(program: Program, method: Method, watch: Watch) -> None:
-    waiting, least_closed = [Box(watch.bound, program)], math.inf
-    while waiting and not watch.stopped():
-        box = heapq.heappop(waiting)
-        claimed = None if watch.proved(box.bound) else _search_box(box, method, watch)
-        if watch.proved(box.bound):
-            least_closed = min(least_closed, box.bound)
-        elif watch.stopped():
-            heapq.heappush(waiting, box)
+def solve_exactly(program: Program, method: Method, state: SearchState) -> None:
+    """Solve with the method, and branch until an exactly integral solution is proved."""
+    queue = [Node(state.dual_bound, program)]
+    least_pruned = math.inf
+    while queue and not state.deadline.has_passed():
+        node = heapq.heappop(queue)
+        claimed = None
+        if not state.can_prune(node.bound):
+            claimed = _solve_node(node, method, state)
+
+        if state.can_prune(node.bound):
+            least_pruned = min(least_pruned, node.bound)
+        elif state.deadline.has_passed():
+            heapq.heappush(queue, node)
         elif claimed is None:
             raise Inconclusive("it stopped with neither a plan nor a proof")
         else:
-            for part in _split(box.program, claimed):
-                heapq.heappush(waiting, Box(box.bound, part))
-        watch.prove(min(least_closed, waiting[0].bound if waiting else math.inf))
+            for child in _branch(node.program, claimed):
+                heapq.heappush(queue, Node(node.bound, child))
+        least_open = queue[0].bound if queue else math.inf
+        state.update_bound(min(least_pruned, least_open))
 
 
-def _search_box(box: Box, method: Method, watch: Watch) -> Array | None:
-    """Raises the box's bound and offers its best true plan. Returns the best plan that the solver claimed."""
-    inner = watch.part(bound=box.bound)
-    if (
-        inner.best is not None
-        and ((inner.best < box.program.lower) | (inner.best > box.program.upper)).any()
-    ):
-        inner.best = None  # its cost still serves as a cutoff
-    method(loosened(box.program), inner)
-    # The bound that it started from may be of dearer prices than these, so only a new one is checked.
-    is_new, box.bound = inner.bound > box.bound, inner.bound
-    for x, claimed_cost in reversed(inner.found):
-        if claimed_cost < watch.cost and (plan := settled(box.program, x)) is not None:
-            cost = box.program.objective(plan)
-            watch.offer(plan, cost)
-            if is_new and box.bound > cost + 1e-5 * abs(cost) + 1e-4:
-                raise Inconclusive("its bound is above a plan that it found")
-    return inner.found[-1][0] if inner.found else None
+def _solve_node(node: Node, method: Method, state: SearchState) -> Array | None:
+    """Raise the node's bound, and polish the method's solutions into incumbents.
+
+    Returns the best solution that the method claimed, before polishing.
+    """
+    program = node.program
+    inner = state.child(dual_bound=node.bound)
+    start = inner.incumbent
+    if start is not None and ((start < program.lower) | (start > program.upper)).any():
+        inner.incumbent = None  # its objective still serves as a cutoff
+    method(relax_big_m(program), inner)
+
+    # An inherited bound may come from costs that were capped higher, so it may be
+    # above a solution here. A new bound may not.
+    bound_is_new = inner.dual_bound > node.bound
+    node.bound = inner.dual_bound
+    for x, claimed_objective in reversed(inner.pool):
+        if claimed_objective >= state.primal_bound:
+            continue
+        polished = polish(program, x)
+        if polished is None:
+            continue
+        objective = program.objective(polished)
+        state.update_incumbent(polished, objective)
+        if bound_is_new and node.bound > objective + 1e-5 * abs(objective) + 1e-4:
+            raise Inconclusive("its bound is above a plan that it found")
+    return inner.pool[-1][0] if inner.pool else None
 
 
-def settled(program: Program, x: Array) -> Array | None:
-    """The best plan with the whole numbers of x, if there is one."""
-    plan = highs.solve_linear(program.fixing(program.integer, x))
-    return None if plan is None or program.broken(plan).any() else plan
+def polish(program: Program, x: Array) -> Array | None:
+    """Fix the integers of x at their rounded values, and solve the LP again.
+
+    Returns None if no feasible solution has those integer values.
+    """
+    solution = highs.solve_lp(program.fix(program.integer, x))
+    if solution is None or program.violated_rows(solution).any():
+        return None
+    return solution
 
 
-def loosened(program: Program, continuous_too: bool = False) -> Program:
-    """A relaxation with no huge entry on a whole number. It is exact for the columns that are fixed."""
+def relax_big_m(program: Program, continuous_too: bool = False) -> Program:
+    """Return a relaxation in which no integer's coefficient exceeds MAX_COEFFICIENT.
+
+    The relaxation is exact for columns that are fixed.
+    """
     entries = program.A.tocoo(copy=True)
     lower, upper = program.lower[entries.col], program.upper[entries.col]
     fixed = lower == upper
-    loosenable = (program.integer[entries.col] | continuous_too) & np.isinf(
-        program.row_lower[entries.row]
-    )
-    huge = (np.abs(entries.data) > HUGE) & (fixed | (loosenable & np.isfinite(lower)))
-    if not huge.any():
+    in_inequality = np.isinf(program.row_lower[entries.row])
+    may_relax = (program.integer[entries.col] | continuous_too) & in_inequality
+    too_large = np.abs(entries.data) > MAX_COEFFICIENT
+    clipped = too_large & (fixed | (may_relax & np.isfinite(lower)))
+    if not clipped.any():
         return program
-    # The part of each entry that is dropped counts as if its column were at the end that suits the row.
-    kept = np.where(fixed | (entries.data < 0), 0.0, HUGE)[huge]
-    suiting = np.where(entries.data > 0, lower, upper)[huge]
-    moved = np.bincount(
-        entries.row[huge],
-        (entries.data[huge] - kept) * suiting,
-        minlength=entries.shape[0],
-    )
-    entries.data[huge] = kept
+
+    # Move the clipped part of each coefficient to the right-hand side, at the
+    # variable's most favourable bound, so that the row is a relaxation.
+    kept = np.where(fixed | (entries.data < 0), 0.0, MAX_COEFFICIENT)[clipped]
+    favourable = np.where(entries.data > 0, lower, upper)[clipped]
+    terms = (entries.data[clipped] - kept) * favourable
+    moved = np.bincount(entries.row[clipped], terms, minlength=entries.shape[0])
+    entries.data[clipped] = kept
     entries.eliminate_zeros()
-    row_lower = np.where(
-        np.isfinite(program.row_lower), program.row_upper - moved, -np.inf
-    )
-    return replace(
-        program,
-        A=sparse.csc_array(entries),
-        row_lower=row_lower,
-        row_upper=program.row_upper - moved,
-    )
+    row_upper = program.row_upper - moved
+    row_lower = np.where(np.isfinite(program.row_lower), row_upper, -np.inf)
+    A = sparse.csc_array(entries)
+    return replace(program, A=A, row_lower=row_lower, row_upper=row_upper)
 
 
-def _split(program: Program, x: Array) -> Iterator[Program]:
-    """Three boxes: the number most to blame for x below its rounded value, at it, and above it."""
+def _branch(program: Program, x: Array) -> Iterator[Program]:
+    """Branch on the integer variable whose rounding does most harm.
+
+    With v its rounded value, the children are x <= v - 1, x = v and x >= v + 1.
+    """
     rounded = np.where(program.integer, np.round(x), x)
-    broken = program.broken(rounded)
-    in_broken_rows = abs(program.A).T @ broken
-    unseen = (abs(program.A) > HUGE).T @ broken > 0
-    blame = (
-        np.abs(x - rounded) * (in_broken_rows + np.abs(program.cost))
-        + unseen * in_broken_rows
-    )
-    blame *= program.integer & (program.upper > program.lower)
-    if blame[column := blame.argmax()] < 1e-9:
+    violated = program.violated_rows(rounded)
+    weight_in_violated = abs(program.A).T @ violated
+    harm = np.abs(x - rounded) * (weight_in_violated + np.abs(program.cost))
+    was_clipped = (abs(program.A) > MAX_COEFFICIENT).T @ violated > 0
+    harm += np.where(was_clipped, weight_in_violated, 0.0)
+    harm[~program.integer | (program.upper <= program.lower)] = 0.0
+
+    column = harm.argmax()
+    if harm[column] < 1e-9:
         raise Inconclusive("its plan does not survive a second solve")
-    value = rounded[column]
-    for low, high in (
-        (program.lower[column], value - 1),
-        (value, value),
-        (value + 1, program.upper[column]),
-    ):
+    v = rounded[column]
+    ranges = [(program.lower[column], v - 1), (v, v), (v + 1, program.upper[column])]
+    for low, high in ranges:
         if low <= high:
             lower, upper = program.lower.copy(), program.upper.copy()
             lower[column], upper[column] = low, high

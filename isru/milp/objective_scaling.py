@@ -1,7 +1,7 @@
-"""A unit for the objective, taken from what a plan costs and not from the price list.
+"""Scales the objective by the size of its optimum, and caps costs that dwarf it.
 
-A price that dwarfs the plan's cost is lowered to a cap. That can only lower the optimum, so bounds
-stay valid; and if the plan found pays no capped price, the cap has made no difference.
+A cap can only lower the optimum, so bounds stay valid. If the solution pays no capped
+cost, then the cap has made no difference.
 """
 
 import math
@@ -9,104 +9,124 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isru.milp import big_m as generous
 from isru.milp import highs
-from isru.milp.integrality import Method, loosened
+from isru.milp.big_m import tighten_big_m
+from isru.milp.integrality import relax_big_m, solve_exactly
 from isru.milp.program import Array, Program
 from isru.milp.scaling import power_of_two
-from isru.milp.state import Watch
+from isru.milp.state import Method, SearchState
 
-AIM = 1e3  # the size of a scaled objective
-DEAR = 1e3  # one unit of a column may cost this many times the objective
+SCALED_OBJECTIVE = 1e3  # the size that scaling aims for
+MAX_COST_RATIO = 1e3  # one unit of a column may cost this many times the objective
 
 
 @dataclass(frozen=True)
-class Prices:
+class ObjectiveScale:
+    """Costs are lowered to ``cap``, and then divided by ``unit``."""
+
     unit: float
     cap: float
 
     @classmethod
-    def suiting(cls, program: Program, objective: float, paid: float = 0.0) -> "Prices":
-        """For an objective of about this size, with no cap below the price ``paid``."""
-        uncapped = np.abs(program.cost[(program.cost < 0) | (program.lower < 0)])
-        size = max(abs(objective), _listed(program)[0], 1e-6 * uncapped.max(initial=0))
-        return cls(float(power_of_two(size / AIM)), max(DEAR * size, paid))
+    def for_value(
+        cls, program: Program, objective: float, least_cap: float = 0.0
+    ) -> "ObjectiveScale":
+        """Return the scale for an objective of about this size."""
+        never_capped = (program.cost < 0) | (program.lower < 0)
+        largest = np.abs(program.cost[never_capped]).max(initial=0)
+        size = max(abs(objective), _distinct_costs(program)[0], 1e-6 * largest)
+        unit = float(power_of_two(size / SCALED_OBJECTIVE))
+        return cls(unit, max(MAX_COST_RATIO * size, least_cap))
 
-    def applied(self, program: Program) -> Program:
-        cost = np.where(
-            program.lower < 0, program.cost, np.minimum(program.cost, self.cap)
-        )
+    def apply(self, program: Program) -> Program:
+        capped = np.minimum(program.cost, self.cap)
+        cost = np.where(program.lower < 0, program.cost, capped)
         return replace(
             program, cost=cost / self.unit, offset=program.offset / self.unit
         )
 
-    def too_coarse_for(self, program: Program, x: Array) -> bool:
-        """Whether the solver's tolerance may have hidden a cheaper plan than x."""
-        return self.unit > 100 * Prices.suiting(program, program.objective(x)).unit
+    def is_too_coarse(self, program: Program, x: Array) -> bool:
+        """Return whether the solver's tolerance may hide a better solution than x."""
+        suitable = ObjectiveScale.for_value(program, program.objective(x))
+        return self.unit > 100 * suitable.unit
 
 
-def _listed(program: Program) -> Array:
-    """The distinct prices, in order."""
-    prices = np.unique(
-        np.abs(program.cost[(program.cost != 0) & (program.upper > program.lower)])
-    )
-    return prices if len(prices) else np.ones(1)
+def minimise(program: Program, method: Method, state: SearchState) -> Program:
+    """Solve to the requested gap, and solve again if the objective's scale proves wrong.
 
-
-def _dearest_paid(program: Program, x: Array) -> float:
-    return float(program.cost[(x > 0) & (program.lower >= 0)].max(initial=0))
-
-
-def _from_relaxation(program: Program, watch: Watch) -> Prices:
-    """A first guess. The linear relaxation also gives the first bound."""
-    listed, relaxed = _listed(program), loosened(program)
-    prices = guess = Prices.suiting(program, 100 * listed[(len(listed) - 1) // 2])
-    for _ in range(4):
-        priced = prices.applied(relaxed)
-        if (x := highs.solve_linear(priced, watch.left() / 4)) is None:
-            return prices
-        if not program.objective(x):
-            return guess
-        capped, coarse = (
-            _dearest_paid(program, x) > prices.cap,
-            prices.too_coarse_for(program, x),
-        )
-        if not coarse:
-            watch.prove(priced.objective(x) * prices.unit)
-        prices = Prices.suiting(
-            program, program.objective(x), _dearest_paid(program, x)
-        )
-        if not capped and not coarse:
-            break
-    return prices
-
-
-def minimise(program: Program, method: Method, watch: Watch) -> Program:
-    """Search until the watch is content. Returns the program at the prices last used."""
+    Returns the program as it was last scaled.
+    """
     if (program.lower > program.upper).any() or (program.row_upper == -np.inf).any():
-        watch.prove(math.inf)
+        state.update_bound(math.inf)
         return program
-    prices = _from_relaxation(program, watch)
+    scale = _scale_from_relaxation(program, state)
     while True:
-        priced = prices.applied(program)
-        scaled = watch.in_units_of(prices.unit, priced)
-        try:
-            generous.search(priced, method, scaled)
-        finally:
-            if (x := scaled.best) is not None:
-                watch.offer(x, program.objective(x))
-        coarse = x is not None and prices.too_coarse_for(program, x)
-        if not coarse:
-            watch.prove(scaled.bound * prices.unit)
-            watch.noise = scaled.noise * prices.unit
-        if x is None or watch.proved() or watch.stopped():
-            return priced
-        if not coarse and _dearest_paid(program, x) <= prices.cap:
-            return priced
-        # Once a price has been paid it stays uncapped, or the search could go round in circles.
-        paid = (
-            _dearest_paid(program, x)
-            if coarse
-            else max(_dearest_paid(program, x), prices.cap)
-        )
-        prices = Prices.suiting(program, watch.cost, paid)
+        scaled = scale.apply(program)
+        inner = _scaled_state(state, scale.unit, scaled)
+        solve_exactly(tighten_big_m(scaled, method, inner), method, inner)
+
+        x = inner.incumbent
+        if x is not None:
+            state.update_incumbent(x, program.objective(x))
+        too_coarse = x is not None and scale.is_too_coarse(program, x)
+        if not too_coarse:
+            state.update_bound(inner.dual_bound * scale.unit)
+            state.abs_tolerance = inner.abs_tolerance * scale.unit
+        if x is None or state.is_optimal() or state.deadline.has_passed():
+            return scaled
+
+        # A cost that has been paid stays uncapped, or the loop could cycle.
+        paid = _largest_cost_paid(program, x)
+        if not too_coarse and paid <= scale.cap:
+            return scaled
+        scale = ObjectiveScale.for_value(program, state.primal_bound, least_cap=paid)
+
+
+def _scale_from_relaxation(program: Program, state: SearchState) -> ObjectiveScale:
+    """Choose a first scale from the LP relaxation, which also gives the first bound."""
+    costs = _distinct_costs(program)
+    median_cost = costs[(len(costs) - 1) // 2]
+    first_guess = ObjectiveScale.for_value(program, 100 * median_cost)
+    relaxed = relax_big_m(program)
+
+    scale = first_guess
+    for _ in range(4):
+        scaled = scale.apply(relaxed)
+        x = highs.solve_lp(scaled, state.deadline.seconds_left() / 4)
+        if x is None:
+            return scale
+        if program.objective(x) == 0:
+            return first_guess
+        paid = _largest_cost_paid(program, x)
+        was_capped = paid > scale.cap
+        too_coarse = scale.is_too_coarse(program, x)
+        if not too_coarse:
+            state.update_bound(scaled.objective(x) * scale.unit)
+        scale = ObjectiveScale.for_value(program, program.objective(x), least_cap=paid)
+        if not was_capped and not too_coarse:
+            break
+    return scale
+
+
+def _scaled_state(state: SearchState, unit: float, scaled: Program) -> SearchState:
+    """Return a child of the state, with its bounds in the scaled program's units."""
+    primal_bound = math.inf
+    if state.incumbent is not None:
+        primal_bound = scaled.objective(state.incumbent)
+    return state.child(
+        primal_bound=primal_bound,
+        dual_bound=min(state.dual_bound / unit, primal_bound),
+        abs_tolerance=1e-6,
+        progress=replace(state.progress, unit=unit),
+    )
+
+
+def _distinct_costs(program: Program) -> Array:
+    """Return the distinct sizes of the free columns' costs, in order; 1 if none."""
+    counted = (program.cost != 0) & (program.upper > program.lower)
+    costs = np.unique(np.abs(program.cost[counted]))
+    return costs if len(costs) else np.ones(1)
+
+
+def _largest_cost_paid(program: Program, x: Array) -> float:
+    return float(program.cost[(x > 0) & (program.lower >= 0)].max(initial=0))

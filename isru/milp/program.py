@@ -1,4 +1,4 @@
-"""A cvxpy problem compiled once to matrices, so that many variations of it can be solved."""
+"""A cvxpy problem compiled once to matrices, so that variations of it are cheap."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +15,10 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise ``cost @ x + offset`` with ``row_lower <= A x <= row_upper`` and x within its bounds.
+    """Minimise ``cost @ x + offset``, with ``row_lower <= A x <= row_upper``.
 
-    A row is either an equality or has no lower side. The cvxpy variables are ``x * unit``.
+    A row is either an equality or has no lower side. Each column of x lies between
+    ``lower`` and ``upper``. The cvxpy variables are ``x * unit``.
     """
 
     cost: Array
@@ -28,7 +29,7 @@ class Program:
     lower: Array
     upper: Array
     integer: Mask
-    late: Mask  # a hint: branch on these only when the other integers are whole
+    low_priority: Mask  # branch on these only when the other integers are integral
     unit: Array
     columns: dict[cp.Variable, NDArray[np.intp]]
 
@@ -36,127 +37,131 @@ class Program:
         return float(self.cost @ x + self.offset)
 
     def vector(self, parts: Mapping[cp.Variable, ArrayLike], elsewhere: float) -> Array:
-        """Numbers that are given by variable, laid out like x."""
+        """Lay out numbers that are given by cvxpy variable like x."""
         vector = np.full(len(self.cost), elsewhere)
         for variable, values in parts.items():
             vector[self.columns[variable]] = values
         return vector
 
     def columns_of(self, variables: Iterable[cp.Variable]) -> Mask:
+        """Mark the columns of these cvxpy variables."""
         return self.vector(dict.fromkeys(variables, 1.0), 0.0) > 0
 
-    def store(self, x: Array) -> None:
-        """Give the cvxpy variables their values."""
+    def set_values(self, x: Array) -> None:
+        """Give the cvxpy variables their values in the solution x."""
+        unscaled = x * self.unit
         for variable, columns in self.columns.items():
-            variable.save_value(
-                (x * self.unit)[columns].reshape(variable.shape, order="F")
-            )
+            variable.save_value(unscaled[columns].reshape(variable.shape, order="F"))
 
-    def leverage(self) -> Array:
-        """For each column, the most that a change of 1 in it moves any row; at least 1."""
-        entries, most = self.A.tocoo(), np.ones(len(self.cost))
-        np.maximum.at(most, entries.col, np.abs(entries.data))
-        return most
+    def column_max(self) -> Array:
+        """Return the largest absolute coefficient of each column, or 1 if larger."""
+        entries = self.A.tocoo()
+        largest = np.ones(len(self.cost))
+        np.maximum.at(largest, entries.col, np.abs(entries.data))
+        return largest
 
-    def broken(self, x: Array) -> Mask:
-        """The rows that x breaks by more than rounding."""
-        used, slack = self.A @ x, 1e-6 + 1e-12 * (abs(self.A) @ np.abs(x))
-        return (used > self.row_upper + slack) | (used < self.row_lower - slack)
+    def violated_rows(self, x: Array) -> Mask:
+        """Mark the rows that x violates by more than rounding."""
+        activity = self.A @ x
+        tolerance = 1e-6 + 1e-12 * (abs(self.A) @ np.abs(x))
+        too_high = activity > self.row_upper + tolerance
+        too_low = activity < self.row_lower - tolerance
+        return too_high | too_low
 
-    def fixing(self, which: NDArray[Any], x: Array) -> "Program":
-        """A copy with the chosen columns held at their values in x."""
+    def fix(self, which: NDArray[Any], x: Array) -> "Program":
+        """Return a copy with these columns fixed as in x. Integers are rounded."""
+        values = np.where(self.integer, np.round(x) + 0.0, x)  # + 0.0 turns -0 into 0
         lower, upper = self.lower.copy(), self.upper.copy()
-        lower[which] = upper[which] = np.where(self.integer, np.round(x) + 0.0, x)[
-            which
-        ]
+        lower[which] = upper[which] = values[which]
         return replace(self, lower=lower, upper=upper)
 
-    def relaxing(self, which: Mask | bool = True) -> "Program":
+    def relax(self, which: Mask | bool = True) -> "Program":
+        """Return a copy in which these columns, by default all, are continuous."""
         return replace(self, integer=self.integer & ~np.asarray(which))
 
     def with_rows(self, inequalities: Sequence[cp.Constraint]) -> "Program":
-        """A copy with more rows on the same variables, each scaled so that its largest entry is near 1."""
+        """Return a copy with more rows, each scaled to a largest coefficient of 1."""
         more = compile_program(cp.Constant(0.0), inequalities)
-        ours = more.vector(
-            {v: self.columns[v] for v in more.columns if v in self.columns}, -1
-        ).astype(int)
-        known = np.flatnonzero(ours >= 0)
-        moving = sparse.csr_array(
-            (self.unit[ours[known]], (known, ours[known])), (len(ours), len(self.cost))
+        shared = {v: self.columns[v] for v in more.columns if v in self.columns}
+        our_column = more.vector(shared, -1).astype(int)
+        known = np.flatnonzero(our_column >= 0)
+        to_our_columns = sparse.csr_array(
+            (self.unit[our_column[known]], (known, our_column[known])),
+            shape=(len(our_column), len(self.cost)),
         )
-        A = more.A @ moving
-        size = np.maximum(abs(A).max(axis=1).toarray().ravel(), 1e-300)
+        rows = more.A @ to_our_columns
+        size = np.maximum(abs(rows).max(axis=1).toarray().ravel(), 1e-300)
+        rows = sparse.diags_array(1 / size) @ rows
         return replace(
             self,
-            A=sparse.csc_array(
-                sparse.vstack([self.A, sparse.diags_array(1 / size) @ A])
-            ),
+            A=sparse.csc_array(sparse.vstack([self.A, rows])),
             row_lower=np.append(self.row_lower, more.row_lower),
             row_upper=np.append(self.row_upper, more.row_upper / size),
         )
 
-    def then_minimising(self, cost: Array, at_most: float) -> "Program":
-        """A copy with another objective, in which the present one may be at most this much."""
+    def with_objective(self, cost: Array, old_at_most: float) -> "Program":
+        """Return a copy with a new objective, and a row that limits the old one."""
+        old_objective = sparse.csc_array(self.cost[None])
         return replace(
             self,
             cost=cost,
             offset=0.0,
-            A=sparse.csc_array(
-                sparse.vstack([self.A, sparse.csc_array(self.cost[None])])
-            ),
+            A=sparse.csc_array(sparse.vstack([self.A, old_objective])),
             row_lower=np.append(self.row_lower, -np.inf),
-            row_upper=np.append(self.row_upper, at_most - self.offset),
+            row_upper=np.append(self.row_upper, old_at_most - self.offset),
         )
 
     def block(self, columns: Mask, rows: Mask) -> "Program":
-        """The program of these columns and rows alone."""
-        by_column = {
-            name: getattr(self, name)[columns]
-            for name in ("cost", "lower", "upper", "integer", "late", "unit")
-        }
-        A = sparse.csc_array(self.A[:, columns].tocsr()[rows])
-        return replace(
-            self,
-            A=A,
+        """Return the program of these columns and rows alone."""
+        return Program(
+            cost=self.cost[columns],
+            offset=self.offset,
+            A=sparse.csc_array(self.A[:, columns].tocsr()[rows]),
             row_lower=self.row_lower[rows],
             row_upper=self.row_upper[rows],
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            integer=self.integer[columns],
+            low_priority=self.low_priority[columns],
+            unit=self.unit[columns],
             columns={},
-            **by_column,
         )
 
-    def reduced(self, rows: Mask | bool = True) -> tuple["Program", Mask, Array]:
-        """The same optimum over the chosen rows, without fixed or useless columns and idle rows.
+    def presolve(self, rows: Mask | bool = True) -> tuple["Program", Mask, Array]:
+        """Remove redundant rows, and columns that are fixed, forced or dominated.
 
-        Also returns which columns were kept, and a vector with the values of the others.
+        Only the chosen ``rows`` count. Returns the smaller program, which has the same
+        optimum, the columns that it keeps, and an x with the values of the others.
         """
         lower, upper = self.lower, self.upper.copy()
         plus, minus = _positive_part(self.A), _positive_part(-self.A)
         equality = np.isfinite(self.row_lower) & rows
         while True:
-            least, most = plus @ lower - minus @ upper, plus @ upper - minus @ lower
-            live = rows & (
-                (most > self.row_upper + 1e-9) | (least < self.row_lower - 1e-9)
-            )
-            no_room = plus.T @ (live & (least >= self.row_upper)) > 0
-            no_use = (
-                (minus.T @ live == 0)
-                & (plus.T @ equality == 0)
-                & (self.cost >= 0)
-                & np.isfinite(lower)
-            )
-            if not (settled := (no_room | no_use) & (upper > lower)).any():
+            least = plus @ lower - minus @ upper
+            most = plus @ upper - minus @ lower
+            can_bind = (most > self.row_upper + 1e-9) | (least < self.row_lower - 1e-9)
+            active = rows & can_bind
+            forced = plus.T @ (active & (least >= self.row_upper)) > 0
+            helps_no_row = (minus.T @ active == 0) & (plus.T @ equality == 0)
+            dominated = helps_no_row & (self.cost >= 0) & np.isfinite(lower)
+            at_lower = (forced | dominated) & (upper > lower)
+            if not at_lower.any():
                 break
-            upper[settled] = lower[settled]
+            upper[at_lower] = lower[at_lower]
+
         kept = upper > lower
-        rest = np.where(kept, 0, lower)
-        used = self.A @ rest
-        # Rounding in values that were fixed must not make a row that no longer has a variable infeasible.
-        live &= (abs(self.A) @ kept > 0) | self.broken(rest)
-        sides = {"row_lower": self.row_lower - used, "row_upper": self.row_upper - used}
-        smaller = replace(
-            self, offset=self.objective(rest), upper=upper, **sides
-        ).block(kept, live)
-        return smaller, kept, rest
+        x = np.where(kept, 0, lower)
+        # A row with no variable left is dropped, unless it is off by more than rounding.
+        active &= (abs(self.A) @ kept > 0) | self.violated_rows(x)
+        activity = self.A @ x
+        shifted = replace(
+            self,
+            offset=self.objective(x),
+            upper=upper,
+            row_lower=self.row_lower - activity,
+            row_upper=self.row_upper - activity,
+        )
+        return shifted.block(kept, active), kept, x
 
 
 def _positive_part(matrix: sparse.csc_array) -> sparse.csc_array:
@@ -169,33 +174,27 @@ def _positive_part(matrix: sparse.csc_array) -> sparse.csc_array:
 def compile_program(
     objective: cp.Expression, constraints: Sequence[cp.Constraint]
 ) -> Program:
-    # cvxpy does not compile a problem without variables, which an empty campaign would be.
-    anchor = cp.Variable(1, bounds=[0, 0])
-    problem = cp.Problem(
-        cp.Minimize(cp.sum(objective) + cp.sum(anchor)), [*constraints, anchor <= 0]
-    )
+    """Compile a linear objective and linear constraints to matrices."""
+    # cvxpy does not compile a problem without variables, such as an empty campaign.
+    dummy = cp.Variable(1, bounds=[0, 0])
+    total = cp.sum(objective) + cp.sum(dummy)
+    problem = cp.Problem(cp.Minimize(total), [*constraints, dummy <= 0])
     data, _, inverse = problem.get_problem_data(cp.HIGHS)
 
-    lower, upper, binary = (
-        data["lower_bounds"].copy(),
-        data["upper_bounds"].copy(),
-        data["bool_vars_idx"],
-    )
-    lower[binary], upper[binary] = (
-        np.maximum(lower[binary], 0),
-        np.minimum(upper[binary], 1),
-    )
+    lower, upper = data["lower_bounds"].copy(), data["upper_bounds"].copy()
+    binary = data["bool_vars_idx"]
+    lower[binary] = np.maximum(lower[binary], 0)
+    upper[binary] = np.minimum(upper[binary], 1)
     integer = np.zeros(len(lower), dtype=bool)
     integer[binary + data["int_vars_idx"]] = True
-    lower[integer], upper[integer] = (
-        np.ceil(lower[integer] - 1e-9) + 0.0,
-        np.floor(upper[integer] + 1e-9),
-    )
+    lower[integer] = np.ceil(lower[integer] - 1e-9) + 0.0
+    upper[integer] = np.floor(upper[integer] + 1e-9)
 
     A = sparse.csc_array(data["A"], copy=True)
     A.eliminate_zeros()
     is_equality = np.arange(len(data["b"])) < data["dims"].zero
-    first = data["param_prob"].var_id_to_col
+    first_column = data["param_prob"].var_id_to_col
+    variables = [variable for variable in problem.variables() if variable.size]
     return Program(
         cost=data["c"],
         offset=float(inverse[-1]["offset"]),
@@ -205,9 +204,7 @@ def compile_program(
         lower=lower,
         upper=upper,
         integer=integer,
-        late=np.zeros_like(integer),
+        low_priority=np.zeros_like(integer),
         unit=np.ones(len(lower)),
-        columns={
-            v: first[v.id] + np.arange(v.size) for v in problem.variables() if v.size
-        },
+        columns={v: first_column[v.id] + np.arange(v.size) for v in variables},
     )

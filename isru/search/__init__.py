@@ -1,4 +1,5 @@
-"""All that only makes a solve faster. Without this folder, HiGHS solves the model as it stands.
+"""Speed-ups. Without this folder, HiGHS solves the model as it stands.
 
-Whatever is here must keep the optimum under any rows and any objective that a user adds.
+Whatever is here must keep the optimum under any constraints and any objective that a
+user adds. Start at ``strategy.py``.
 """

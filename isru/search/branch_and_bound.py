@@ -1,7 +1,8 @@
-"""A lean branch and bound over HiGHS's simplex method.
+"""Branch and bound with pseudo-costs and diving, over HiGHS's simplex method.
 
-HiGHS's own search presolves away the totals of ``tighten.py``, which are the best things to
-branch on, and cannot be given priorities. On small models this plain tree is therefore faster.
+HiGHS's own MIP solver presolves away the aggregates of ``valid_inequalities.py``,
+which are the best variables to branch on, and it takes no branching priorities. On
+small models this plain tree is therefore faster.
 """
 
 import heapq
@@ -14,225 +15,254 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isru.milp import highs
-from isru.milp.program import Array, Program
-from isru.milp.state import within_gap
+from isru.milp.highs import ModelStatus
+from isru.milp.program import Array, Mask, Program
+from isru.milp.state import cutoff
 
-WHOLE = 1e-9
+INTEGRALITY_TOLERANCE = 1e-9
 DOWN, UP = 0, 1
-TRIAL_PIVOTS = 25
+STRONG_BRANCHING_PIVOTS = 25
 MEMORY = 0.6  # the weight that a variable's earlier branches keep beside its latest
-DIVE = 0.03  # once there is a plan, no dive goes further above the least bound than this share of it
-# A node takes a few dozen pivots, so set-up that pays in a long solve costs more than it saves.
-SHORT_RESOLVES = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+DIVE_SHARE = 0.03  # with an incumbent, dives stay within this share of the dual bound
+# A node takes a few dozen pivots, so set-up that pays in a long solve does not here.
+SHORT_SOLVES = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 
 
 @dataclass(order=True)
 class Node:
-    """A box of the integer variables, with a bound on every plan inside it."""
+    """Bounds on the integer variables, with a bound on every solution within them."""
 
     bound: float
     lower: Array = field(compare=False)
     upper: Array = field(compare=False)
     basis: Any = field(default=None, compare=False)
+    # The branch that made it: the side, the variable, and how far that had to move.
     branch: tuple[int, int, float] | None = field(default=None, compare=False)
 
 
 class Undecided(Exception):
-    """The simplex method gave no verdict on a node that can be trusted, so the tree can prove nothing more."""
+    """A node's LP gave no answer that can be trusted, so the tree can prove no more."""
 
 
 class Tree:
-    """Searches ``program``, over the chosen rows only, for plans cheaper than ``cutoff``."""
+    """Searches a program, over the chosen rows only, for solutions below a cutoff."""
 
     def __init__(
         self,
         program: Program,
         gap: float,
         seed: int,
-        cutoff: float = math.inf,
-        rows: NDArray[np.bool_] | bool = True,
+        primal_bound: float = math.inf,
+        rows: Mask | bool = True,
     ) -> None:
-        self.program, self.kept, self.rest = program.reduced(rows)
-        self.whole_columns = np.flatnonzero(self.kept)[self.program.integer]
-        self.gap, self.cost = gap, cutoff
-        self.best: Array | None = None
-        self.nodes, self.undecided = 0, False
+        self.program, self.kept, self.fixed_values = program.presolve(rows)
         self.integers = np.flatnonzero(self.program.integer).astype(np.int32)
-        self.open = [
-            Node(
-                -math.inf,
-                self.program.lower[self.integers],
-                self.program.upper[self.integers],
-            )
-        ]
-        self.leverage = self.program.leverage()[self.integers]
-        self.next: Node | None = None
-        self.closed_bound = math.inf  # the least bound among the boxes set aside
-        # Pseudo-costs: how much the bound rose, and how far the variable moved, in past branches.
-        self.rise, self.moved = np.zeros((2, 2, len(self.integers)))
-        self.lp = highs.loaded(
-            self.program.relaxing(), random_seed=seed, **SHORT_RESOLVES
+        self.original_columns = np.flatnonzero(self.kept)[self.integers]
+        self.column_max = self.program.column_max()[self.integers]
+        self.lp = highs.load_model(
+            self.program.relax(), random_seed=seed, **SHORT_SOLVES
         )
-        self.pivots = 1000 + 5 * sum(self.program.A.shape)
+        self.max_pivots = 1000 + 5 * sum(self.program.A.shape)
+
+        self.gap = gap
+        self.incumbent: Array | None = None
+        self.primal_bound = primal_bound
+        self.least_pruned = math.inf  # the least bound of the nodes that are done
+        lower, upper = self.program.lower, self.program.upper
+        self.queue = [Node(-math.inf, lower[self.integers], upper[self.integers])]
+        self.diving: Node | None = None  # the next node, if it comes before the queue
+        self.nodes = 0
+        self.undecided = False
+        # Pseudo-costs, by side: how far the bound rose, and how far the variable moved.
+        self.rise = np.zeros((2, len(self.integers)))
+        self.moved = np.zeros((2, len(self.integers)))
 
     @property
-    def bound(self) -> float:
-        waiting = [node.bound for node in (*self.open[:1], self.next) if node]
-        return min(self.cost, self.closed_bound, *waiting)
+    def dual_bound(self) -> float:
+        still_open = [node.bound for node in (*self.queue[:1], self.diving) if node]
+        return min(self.primal_bound, self.least_pruned, *still_open)
 
     @property
     def ended(self) -> bool:
-        return self.undecided or not (self.next or self.open)
+        return self.undecided or not (self.diving or self.queue)
 
-    def learn_from(self, other: "Tree") -> None:
-        """Start from what branches were worth in another tree on the same columns, which saves trying them all."""
+    def copy_pseudo_costs(self, other: "Tree") -> None:
+        """Take the pseudo-costs of a tree on the same columns, to save trying each."""
         _, ours, theirs = np.intersect1d(
-            self.whole_columns, other.whole_columns, return_indices=True
+            self.original_columns, other.original_columns, return_indices=True
         )
-        self.rise[:, ours], self.moved[:, ours] = (
-            other.rise[:, theirs],
-            other.moved[:, theirs],
-        )
+        self.rise[:, ours] = other.rise[:, theirs]
+        self.moved[:, ours] = other.moved[:, theirs]
 
     def search(self, stop: Callable[[], bool], nodes: float = math.inf) -> None:
-        """Work until every box is settled, ``nodes`` have been opened in all, or ``stop()`` is true."""
-        self.stop = stop
+        """Work until the tree ends, it has ``nodes`` in all, or ``stop()`` is true."""
         while not self.ended and self.nodes < nodes and not stop():
-            self.next = self.next or heapq.heappop(self.open)
+            self.diving = self.diving or heapq.heappop(self.queue)
             try:
-                self.next = self._split(self.next)
+                self.diving = self._process(self.diving, stop)
             except Undecided:
                 self.undecided = True
 
-    def _settled(self, bound: float) -> bool:
-        if settled := bound >= within_gap(self.cost, self.gap):
-            self.closed_bound = min(self.closed_bound, bound)
-        return settled
-
-    def _relax(self, node: Node, guess: bool = False) -> float:
-        """The linear relaxation's optimum in a box; infinite if it has nothing under the best cost.
-
-        A ``guess`` stops after a few pivots. It serves to choose a branch, never to rule one out.
-        """
-        if not self.kept.any():
-            return math.inf if self.program.A.shape[0] else self.program.offset
-        self.lp.changeColsBounds(
-            len(self.integers), self.integers, node.lower, node.upper
-        )
-        self.lp.setOptionValue("objective_bound", self.cost)
-        self.lp.setOptionValue(
-            "simplex_iteration_limit", TRIAL_PIVOTS if guess else self.pivots
-        )
-        self.lp.setOptionValue(
-            "solver",
-            highs.linear_method(self.program) if node.branch is None else "simplex",
-        )
-        self.lp.setOptionValue(PERTURBATION, 0.0)
-        if node.basis is not None:
-            self.lp.setBasis(node.basis)
-        for _ in range(2):
-            status = highs.run(self.lp)
-            if status == highs.Status.kOptimal:
-                return float(self.lp.getObjectiveValue())
-            if status in (highs.Status.kInfeasible, highs.Status.kObjectiveBound):
-                return math.inf
-            if guess:
-                return max(float(self.lp.getObjectiveValue()), node.bound)
-            self.lp.clearSolver()
-            self.lp.setOptionValue("solver", "simplex")
-            self.lp.setOptionValue(PERTURBATION, 1.0)  # it guards against stalling
-        raise Undecided
-
-    def _learn(self, node: Node, bound: float) -> None:
-        if node.branch:
-            side, variable, distance = node.branch
-            cap = (
-                node.bound + 0.1 * abs(node.bound) + 1
-            )  # since the bound may be infinite
-            rise = min(bound, self.cost, cap) - node.bound
-            self.rise[side, variable] = MEMORY * self.rise[side, variable] + rise
-            self.moved[side, variable] = MEMORY * self.moved[side, variable] + distance
-
-    def _split(self, node: Node) -> Node | None:
-        """Settle a box or halve it. Returns the half to dive into, if one looks worth it."""
-        if self._settled(node.bound):
+    def _process(self, node: Node, stop: Callable[[], bool]) -> Node | None:
+        """Prune a node or branch on it. Returns the node to dive into, if any."""
+        if self._prune(node.bound):
             return None
         self.nodes += 1
-        bound = self._relax(node)
-        self._learn(node, bound)
-        if self._settled(bound):
+        bound = self._solve_relaxation(node)
+        self._update_pseudo_cost(node, bound)
+        if self._prune(bound):
             return None
+
         solution = self.lp.getSolution()
         x = np.array(solution.col_value)[self.integers]
         inside = (node.lower < x) & (x < node.upper)
-        candidates = np.flatnonzero(inside & (np.abs(x - np.round(x)) > WHOLE))
-        if not len(candidates):
-            # A value may lie outside its box by the solver's tolerance, where no branch can reach it.
-            if (np.abs(x - np.round(x)) * self.leverage)[~inside].max(initial=0) > 1e-6:
-                raise Undecided
-            self.best, self.cost = self.rest.copy(), bound
-            self.closed_bound = min(
-                self.closed_bound, bound
-            )  # so that the bound holds if ``cost`` is raised again
-            self.best[self.kept] = solution.col_value
-            return None
+        fraction = np.abs(x - np.round(x))
+        candidates = np.flatnonzero(inside & (fraction > INTEGRALITY_TOLERANCE))
+        if len(candidates):
+            reduced_costs = np.array(solution.col_dual)[self.integers]
+            lower, upper = self._reduced_cost_fixing(node, bound, reduced_costs)
+            parent = Node(bound, lower, upper, self.lp.getBasis())
+            children = self._branch(parent, x, candidates, stop)
+            return node if children is None else self._dive_or_queue(*children)
 
-        # Reduced costs show how far each variable can move before the bound passes the best cost.
-        slope = np.array(solution.col_dual)[self.integers]
-        reach = np.floor((self.cost - bound) / np.maximum(np.abs(slope), 1e-6) + 1e-6)
+        # A value may be outside its bounds by the tolerance, where no branch reaches.
+        if (fraction * self.column_max)[~inside].max(initial=0) > 1e-6:
+            raise Undecided
+        self.incumbent = self.fixed_values.copy()
+        self.incumbent[self.kept] = solution.col_value
+        self.primal_bound = bound
+        # So that the dual bound still holds if a caller raises the primal bound again.
+        self.least_pruned = min(self.least_pruned, bound)
+        return None
+
+    def _prune(self, bound: float) -> bool:
+        """Return whether a node with this bound can be pruned, and if so record it."""
+        if bound < cutoff(self.primal_bound, self.gap):
+            return False
+        self.least_pruned = min(self.least_pruned, bound)
+        return True
+
+    def _solve_relaxation(self, node: Node, estimate: bool = False) -> float:
+        """Return the LP optimum of a node, or infinity if it is above the primal bound.
+
+        An ``estimate`` stops after a few pivots. It may choose a branch, but not prune.
+        """
+        if not self.kept.any():
+            return math.inf if self.program.A.shape[0] else self.program.offset
+        lp = self.lp
+        pivots = STRONG_BRANCHING_PIVOTS if estimate else self.max_pivots
+        algorithm = "simplex" if node.branch else highs.lp_algorithm(self.program)
+        lp.changeColsBounds(len(self.integers), self.integers, node.lower, node.upper)
+        lp.setOptionValue("objective_bound", self.primal_bound)
+        lp.setOptionValue("simplex_iteration_limit", pivots)
+        lp.setOptionValue("solver", algorithm)
+        lp.setOptionValue(PERTURBATION, 0.0)
+        if node.basis is not None:
+            lp.setBasis(node.basis)
+        for _ in range(2):
+            status = highs.run_model(lp)
+            if status == ModelStatus.kOptimal:
+                return float(lp.getObjectiveValue())
+            if status in (ModelStatus.kInfeasible, ModelStatus.kObjectiveBound):
+                return math.inf
+            if estimate:
+                return max(float(lp.getObjectiveValue()), node.bound)
+            lp.clearSolver()
+            lp.setOptionValue("solver", "simplex")
+            lp.setOptionValue(PERTURBATION, 1.0)  # it guards against stalling
+        raise Undecided
+
+    def _update_pseudo_cost(self, node: Node, bound: float) -> None:
+        if node.branch is None:
+            return
+        side, variable, distance = node.branch
+        cap = node.bound + 0.1 * abs(node.bound) + 1  # since the bound may be infinite
+        rise = min(bound, self.primal_bound, cap) - node.bound
+        self.rise[side, variable] = MEMORY * self.rise[side, variable] + rise
+        self.moved[side, variable] = MEMORY * self.moved[side, variable] + distance
+
+    def _reduced_cost_fixing(
+        self, node: Node, bound: float, reduced_costs: Array
+    ) -> tuple[Array, Array]:
+        """Narrow a node's bounds to where the LP bound stays below the primal bound."""
+        slopes = np.maximum(np.abs(reduced_costs), 1e-6)
+        reach = np.floor((self.primal_bound - bound) / slopes + 1e-6)
         with np.errstate(invalid="ignore"):
-            upper = np.where(
-                slope > 1e-6, np.fmin(node.upper, node.lower + reach), node.upper
-            )
-            lower = np.where(
-                slope < -1e-6, np.fmax(node.lower, node.upper - reach), node.lower
-            )
-        distance, basis = np.array([x % 1, 1 - x % 1]), self.lp.getBasis()
+            highest = np.fmin(node.upper, node.lower + reach)
+            lowest = np.fmax(node.lower, node.upper - reach)
+        lower = np.where(reduced_costs < -1e-6, lowest, node.lower)
+        upper = np.where(reduced_costs > 1e-6, highest, node.upper)
+        return lower, upper
 
-        def half(side: int, variable: int) -> Node:
-            child = Node(
-                bound,
-                lower.copy(),
-                upper.copy(),
-                basis,
-                (side, variable, distance[side, variable]),
-            )
-            (child.lower if side == UP else child.upper)[variable] = (
-                math.floor(x[variable]) + side
-            )
-            return child
+    def _branch(
+        self,
+        parent: Node,
+        x: Array,
+        candidates: NDArray[np.intp],
+        stop: Callable[[], bool],
+    ) -> tuple[Node, float, bool] | None:
+        """Branch by pseudo-costs, and queue the child whose bound should rise more.
 
-        if not (late := self.program.late[self.integers[candidates]]).all():
-            candidates = candidates[~late]
+        Returns the other child, its expected bound, and whether the LP still holds its
+        basis. Returns None if ``stop()`` came first.
+        """
+        low_priority = self.program.low_priority[self.integers[candidates]]
+        if not low_priority.all():
+            candidates = candidates[~low_priority]
         candidates = _without_repeats(candidates, x)
+
         untried = np.argwhere(self.moved[:, candidates] == 0)
-        for side, position in untried:
-            if self.stop():
-                return node
-            trial = half(side, candidates[position])
-            self._learn(trial, self._relax(trial, guess=True))
-        expected = (
-            self.rise[:, candidates]
-            / self.moved[:, candidates]
-            * distance[:, candidates]
-        )
-        choice = np.argmax(np.maximum(expected, 1e-4 * (abs(bound) + 1)).prod(axis=0))
-        side = UP if expected[UP, choice] < expected[DOWN, choice] else DOWN
-        heapq.heappush(self.open, half(1 - side, candidates[choice]))
-        child, least = half(side, candidates[choice]), self.open[0].bound
-        worth_a_dive = bound + expected[side, choice] - least <= min(
-            (self.cost - least) / 2, DIVE * abs(least)
-        )
-        if self.cost < math.inf and not worth_a_dive:
-            heapq.heappush(self.open, child)
+        for side, position in untried:  # strong branching gives a first pseudo-cost
+            if stop():
+                return None
+            trial = _child(parent, x, side, candidates[position])
+            self._update_pseudo_cost(
+                trial, self._solve_relaxation(trial, estimate=True)
+            )
+
+        fraction = x[candidates] % 1
+        pseudo_costs = self.rise[:, candidates] / self.moved[:, candidates]
+        rise = pseudo_costs * np.array([fraction, 1 - fraction])
+        score = np.maximum(rise, 1e-4 * (abs(parent.bound) + 1)).prod(axis=0)
+        best = np.argmax(score)
+        side = UP if rise[UP, best] < rise[DOWN, best] else DOWN
+        heapq.heappush(self.queue, _child(parent, x, 1 - side, candidates[best]))
+        child = _child(parent, x, side, candidates[best])
+        return child, parent.bound + rise[side, best], not len(untried)
+
+    def _dive_or_queue(
+        self, child: Node, expected_bound: float, has_basis: bool
+    ) -> Node | None:
+        """Return the child if it is worth a dive, and otherwise queue it."""
+        least = self.queue[0].bound
+        allowed = min((self.primal_bound - least) / 2, DIVE_SHARE * abs(least))
+        if self.primal_bound < math.inf and not expected_bound - least <= allowed:
+            heapq.heappush(self.queue, child)
             return None
-        if not len(untried):
-            child.basis = None  # the solver still holds it
+        if has_basis:
+            child.basis = None
         return child
 
 
+def _child(parent: Node, x: Array, side: int, variable: int) -> Node:
+    """Return the node in which a variable is below its value in x, or above it."""
+    lower, upper = parent.lower.copy(), parent.upper.copy()
+    distance = x[variable] % 1
+    if side == DOWN:
+        upper[variable] = math.floor(x[variable])
+    else:
+        lower[variable] = math.floor(x[variable]) + 1
+        distance = 1 - distance
+    return Node(parent.bound, lower, upper, parent.basis, (side, variable, distance))
+
+
 def _without_repeats(candidates: NDArray[np.intp], x: Array) -> NDArray[np.intp]:
-    """A running total keeps its value over many windows. Only the first and the last of those are worth a branch."""
-    same = (np.diff(candidates) == 1) & (np.abs(np.diff(x[candidates])) < WHOLE)
-    return candidates[~(np.append(False, same) & np.append(same, False))]
+    """Keep only the first and the last of neighbours that have the same value.
+
+    A running total keeps its value over many windows, and those between add nothing.
+    """
+    adjacent = np.diff(candidates) == 1
+    same = adjacent & (np.abs(np.diff(x[candidates])) < INTEGRALITY_TOLERANCE)
+    between = np.append(False, same) & np.append(same, False)
+    return candidates[~between]

@@ -1,7 +1,8 @@
-"""Stock that waits need not be searched in whole units: whole flights and draws make it whole.
+"""Stock that waits is an implied integer, so the search need not branch on it.
 
-If 2 vehicles are at a node and 1.4 of them wait, then both may as well wait. Whether that holds is
-read from the rows, a user's included, so a count that cannot safely be rounded stays whole.
+If 2 vehicles are at a node and 1.4 of them wait, then both may as well wait. Whether
+that holds is read from the rows, a user's included, so a count that cannot safely be
+rounded stays an integer.
 """
 
 import numpy as np
@@ -13,34 +14,44 @@ UP, DOWN = 1.0, -1.0
 
 
 def safe_rounding(program: Program, waiting: Mask) -> Array:
-    """For each column, the way that it can be rounded in any plan at no cost: UP, DOWN, or 0 for neither.
+    """Return the direction in which each column can always be rounded at no cost.
 
-    Up suits what gives room, such as a tank. Down suits what consumes, such as a crew.
+    It is UP, DOWN, or 0 for neither. Up suits what gives room, such as a tank. Down
+    suits what consumes, such as a crew.
     """
-    free = waiting & program.integer & (program.cost == 0)
-    way = free * np.where(_is_safe(program, free * UP), UP, DOWN)
-    return way * _is_safe(program, way)
+    candidates = waiting & program.integer & (program.cost == 0)
+    up_is_safe = _is_safe(program, np.where(candidates, UP, 0.0))
+    direction = np.where(candidates, np.where(up_is_safe, UP, DOWN), 0.0)
+    return np.where(_is_safe(program, direction), direction, 0.0)
 
 
-def _is_safe(program: Program, way: Array) -> Mask:
-    """Rounding may strain a row only if the row counts whole things, and nothing else in it strains it too.
+def _is_safe(program: Program, direction: Array) -> Mask:
+    """Mark the columns whose rounding can violate no row.
 
-    In "out <= in + a whole number", rounding both up keeps the row true, and so does rounding both down.
+    Rounding may use up a row's slack only if the row just counts integers, and no other
+    column uses that slack too. In "out <= in + an integer", rounding both up keeps the
+    row true, and so does rounding both down.
     """
     entries = program.A.tocoo()
 
-    def per_row(chosen: Mask) -> NDArray[np.intp]:
+    def count_per_row(chosen: Mask) -> NDArray[np.intp]:
         return np.bincount(entries.row[chosen], minlength=entries.shape[0])
 
     inequality = np.isinf(program.row_lower)
-    counts = per_row(~program.integer[entries.col] | (np.abs(entries.data) != 1)) == 0
-    counts &= inequality & (program.row_upper == np.floor(program.row_upper))
-    strains = (entries.data * way[entries.col] > 0) | ~inequality[entries.row]
-    unsafe = strains & ~(counts & (per_row(strains) == 1))[entries.row]
-    return np.bincount(entries.col[unsafe], minlength=len(way)) == 0
+    is_count = program.integer[entries.col] & (np.abs(entries.data) == 1)
+    integer_rhs = program.row_upper == np.floor(program.row_upper)
+    only_counts = inequality & integer_rhs & (count_per_row(~is_count) == 0)
+
+    uses_slack = (entries.data * direction[entries.col] > 0) | ~inequality[entries.row]
+    row_allows_it = only_counts & (count_per_row(uses_slack) == 1)
+    unsafe = uses_slack & ~row_allows_it[entries.row]
+    return np.bincount(entries.col[unsafe], minlength=len(direction)) == 0
 
 
-def rounded(x: Array, way: Array) -> Array:
-    """What is whole within a solver's tolerance is left as it is, for ``boxes`` to check."""
-    fractional = (way != 0) & (np.abs(x - np.round(x)) > 1e-6)
-    return np.where(fractional, way * np.ceil(way * x), x)
+def round_towards(x: Array, direction: Array) -> Array:
+    """Round x in the given directions.
+
+    A value that is integral within tolerance stays, for ``integrality`` to check.
+    """
+    fractional = (direction != 0) & (np.abs(x - np.round(x)) > 1e-6)
+    return np.where(fractional, direction * np.ceil(direction * x), x)

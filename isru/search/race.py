@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from isru.milp.program import Program
-from isru.milp.state import Watch
+from isru.milp.state import SearchState
 from isru.search.branch_and_bound import Tree
 from isru.search.rival import Rival, work_of_a_solve
 
@@ -43,8 +43,8 @@ class Record:
 class Race:
     """Within a ``with``, HiGHS gets its turns between the steps of our trees. It also tries first, and ends last."""
 
-    def __init__(self, program: Program, watch: Watch, threads: int) -> None:
-        self.watch, self.rival = watch, Rival(program, watch, max(threads - 1, 1))
+    def __init__(self, program: Program, state: SearchState, threads: int) -> None:
+        self.state, self.rival = state, Rival(program, state, max(threads - 1, 1))
         self.own_core, self.is_favoured = threads > 1, False
         self.ours, self.theirs = Record(), Record()
         self.work = self.their_work = 0.0  # of both sides, and of HiGHS alone
@@ -61,7 +61,7 @@ class Race:
 
     def __exit__(self, error: object, *_: object) -> None:
         try:
-            if error is None and not self.watch.over():
+            if error is None and not self.state.should_stop():
                 self.rival.take_turn(math.inf)
         finally:
             self.rival.cancel()
@@ -74,22 +74,29 @@ class Race:
     ) -> None:
         def stop() -> bool:
             self.count(work_of_a_solve(tree.program))
-            return enough() or self.watch.over()
+            return enough() or self.state.should_stop()
 
         tree.search(stop, nodes)
 
     def count(self, work: float) -> None:
         """All that our side does must be counted, or HiGHS would wait for it."""
         self.work += work
-        if self.work >= self.turn_end and not self.own_core and not self.watch.over():
+        if (
+            self.work >= self.turn_end
+            and not self.own_core
+            and not self.state.should_stop()
+        ):
             self._let_highs_in()
 
     def spell(self, work: float) -> Callable[[], bool]:
         """A test of whether our side has done this much work since now, or has used its share of the time left."""
-        until, left = self.work - self.their_work + work, self.watch.left()
+        until, left = (
+            self.work - self.their_work + work,
+            self.state.deadline.seconds_left(),
+        )
         return lambda: (
             self.work - self.their_work >= until
-            or self.watch.left() < (1 - SPELL_SHARE) * left
+            or self.state.deadline.seconds_left() < (1 - SPELL_SHARE) * left
         )
 
     @contextmanager
@@ -113,6 +120,6 @@ class Race:
 
     def gap(self) -> float:
         """The gap, kept within the range in which a gain counts."""
-        cost, bound = self.watch.cost, self.watch.bound
+        cost, bound = self.state.primal_bound, self.state.dual_bound
         gap = (cost - bound) / abs(cost) if 0 < abs(cost) < math.inf else WIDE_GAP
         return min(max(gap, 1e-9), WIDE_GAP)

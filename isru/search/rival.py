@@ -5,7 +5,7 @@ from typing import Any
 
 from isru.milp import highs
 from isru.milp.program import Program
-from isru.milp.state import Watch
+from isru.milp.state import SearchState
 
 CUT_ROUNDS, SOLVES_PER_ROUND = (
     25,
@@ -22,13 +22,13 @@ def work_of_a_solve(program: Program) -> float:
     return float(max(program.A.shape[0], 100) ** 1.5)
 
 
-class Rival(highs.Search):
-    def __init__(self, program: Program, watch: Watch, threads: int) -> None:
+class Rival(highs.MipThread):
+    def __init__(self, program: Program, state: SearchState, threads: int) -> None:
         super().__init__(
             program,
-            watch,
+            state,
             threads=threads,
-            mip_lp_solver=highs.linear_method(program),
+            mip_lp_solver=highs.lp_algorithm(program),
             **NO_HEURISTICS,
         )
         self.highs.cbMipUserSolution.subscribe(self._take_our_plan)
@@ -53,9 +53,9 @@ class Rival(highs.Search):
             while (
                 not self.waiting.wait(0.02)
                 and self.is_alive()
-                and not self.watch.stopped()
+                and not self.state.deadline.has_passed()
             ):
-                self.watch.over()  # redraws the progress line
+                self.state.should_stop()  # redraws the progress line
 
     def cancel(self) -> None:
         self.cancelled = True
@@ -67,7 +67,7 @@ class Rival(highs.Search):
 
     def run(self) -> None:
         super().run()
-        self.watch.exhausted = self.watch.proved()
+        self.state.finished = self.state.is_optimal()
         self.waiting.set()
 
     def next_step(self) -> float:
@@ -75,12 +75,12 @@ class Rival(highs.Search):
             SOLVES_PER_ROUND if self.steps < CUT_ROUNDS else 1
         )
 
-    def _report(self, event: Any) -> None:
-        super()._report(event)
+    def _on_step(self, event: Any) -> None:
+        super()._on_step(event)
         self.credit -= self.next_step()
         self.steps += 1
         if not self.cancelled and (
-            self.credit < self.next_step() or self.watch.closed()
+            self.credit < self.next_step() or self.state.gap_is_closed()
         ):
             self.waiting.set()
             self.resumed.wait()
@@ -90,7 +90,7 @@ class Rival(highs.Search):
 
     def _take_our_plan(self, event: Any) -> None:
         if (
-            self.watch.best is not None
-            and self.watch.cost < event.data_out.mip_primal_bound
+            self.state.incumbent is not None
+            and self.state.primal_bound < event.data_out.mip_primal_bound
         ):
-            event.data_in.setSolution(self.watch.best)
+            event.data_in.setSolution(self.state.incumbent)

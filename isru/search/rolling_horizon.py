@@ -1,4 +1,7 @@
-"""Good plans for long campaigns, from a few years at a time. These find plans; they prove nothing."""
+"""Heuristics for long campaigns: relax-and-fix, and fix-and-optimise.
+
+They find plans from a few years at a time, and they prove no bound.
+"""
 
 import math
 import time
@@ -11,118 +14,120 @@ from isru.milp.program import Array, Mask, Program
 from isru.search.branch_and_bound import Tree
 from isru.search.race import Race
 
-STEP = 9  # whole-number decisions in one period
+STEP = 9  # integer decisions in one period
 MARGIN = 2  # periods on each side of a reopened window in which loads may change
 WIDTHS = (2, 3, 4, 5, 6)  # of the reopened windows, in periods
 NODES = 300  # for one window
 
 
-class Care(NamedTuple):
-    """How thoroughly a plan is grown."""
+class WindowSettings(NamedTuple):
+    """How thorough relax-and-fix is."""
 
-    window: int  # periods that are open at once
-    ahead: int  # relaxed periods seen beyond the window
-    sizing: int  # periods seen by the window that settles the sizes
+    width: int  # periods that are integer at once
+    look_ahead: int  # relaxed periods that are seen beyond those
+    first_look_ahead: int  # periods seen by the first window, which chooses the sizes
     nodes: int
 
 
-HASTY, CAREFUL = (
-    Care(window=1, ahead=2, sizing=6, nodes=30),
-    Care(window=2, ahead=4, sizing=20, nodes=NODES),
-)
+QUICK = WindowSettings(width=1, look_ahead=2, first_look_ahead=6, nodes=30)
+THOROUGH = WindowSettings(width=2, look_ahead=4, first_look_ahead=20, nodes=NODES)
 
 
-class Periods:
-    """A program's columns and rows, cut by day into periods with equally many of the ``decided`` columns."""
+class RollingHorizon:
+    """A program cut by day into periods, with equally many ``decisions`` in each."""
 
-    def __init__(self, program: Program, day: Array, decided: Mask, race: Race) -> None:
-        self.program, self.race, self.watch = program, race, race.watch
+    def __init__(
+        self, program: Program, day: Array, decisions: Mask, race: Race
+    ) -> None:
+        self.program = program
+        self.race = race
+        self.state = race.state
         self.dated = ~np.isnan(day)  # sizes, and a user's own variables, have no day
-        decisions = np.sort(day[self.dated & decided & (program.upper > program.lower)])
-        starts = np.unique(decisions[STEP::STEP])
-        self.count = len(starts) + 1
-        self.of_column = np.where(
-            self.dated, np.searchsorted(starts, day, side="right"), -1
-        )
-        self.of_row = (program.A != 0).multiply(self.of_column + 1).max(
-            axis=1
-        ).toarray().ravel() - 1
+        is_open = self.dated & decisions & (program.upper > program.lower)
+        starts = np.unique(np.sort(day[is_open])[STEP::STEP])
+        self.periods = len(starts) + 1
+        period = np.searchsorted(starts, day, side="right")
+        self.column_period = np.where(self.dated, period, -1)
+        # A row belongs to the latest period of its columns.
+        latest = (program.A != 0).multiply(self.column_period + 1).max(axis=1)
+        self.row_period = latest.toarray().ravel() - 1
 
     def _before(self, period: int) -> Mask:
-        return self.dated & (self.of_column < period)
+        return self.dated & (self.column_period < period)
 
-    def _search(self, tree: Tree, nodes: float, seconds: float) -> Array | None:
-        until = time.monotonic() + seconds
+    def _from(self, period: int) -> Mask:
+        return self.column_period >= period
 
-        def enough() -> bool:
-            return tree.cost < math.inf and (
-                tree.nodes >= nodes or time.monotonic() > until
-            )
-
-        self.race.search(tree, enough, 10 * nodes)
-        return tree.best
-
-    def grow(self, care: Care) -> None:
-        """Plan a window in whole units with the time after it relaxed, keep its first period, and move on.
-
-        The first window looks far ahead, since it settles the sizes; later ones look only a little ahead.
-        """
-        program, x = self.program, np.clip(0, self.program.lower, self.program.upper)
-        until = time.monotonic() + 0.7 * self.watch.left()
-        steps = max(self.count - care.window + 1, 1)
+    def relax_and_fix(self, settings: WindowSettings) -> None:
+        """Solve a window with all later periods relaxed, fix its start, and move on."""
+        x = np.clip(0, self.program.lower, self.program.upper)
+        until = self.state.deadline.after_share(0.7)
+        steps = max(self.periods - settings.width + 1, 1)
         for start in range(steps):
-            seconds = (until - time.monotonic()) / (steps - start if start else 2)
-            for first in sorted(
-                {start, max(start - 2, 0), 0}, reverse=True
-            ):  # reopen more, if ruled out
-                if self.watch.over():
+            seconds = until.seconds_left() / (steps - start if start else 2)
+            # If the fixed periods leave no solution, reopen two of them, and then all.
+            for first_open in sorted({start, max(start - 2, 0), 0}, reverse=True):
+                if self.state.should_stop():
                     return
-                held = (
-                    (self._before(first) & program.integer)
-                    | self._before(first - 2)
-                    | (~self.dated & (first > 0))
-                )
-                window = program.fixing(held, x).relaxing(
-                    self.of_column >= start + care.window
-                )
-                ahead = self.of_row < start + (
-                    care.window + care.ahead if first > 0 else care.sizing
-                )
-                tree = Tree(window, 1e-3, self.watch.seed, rows=ahead)
-                if (found := self._search(tree, care.nodes, seconds)) is not None:
+                tree = self._window(x, first_open, start, settings)
+                found = self._search_window(tree, settings.nodes, seconds)
+                if found is not None:
                     break
             if found is None:
                 return
             x = found
-        self._settle(x)
+        self._record(x)
 
-    def _settle(self, x: Array) -> None:
-        """Offer a plan, after letting its loads and plant sizes follow its flights over the whole horizon."""
-        program = self.program
-        self.watch.offer(x, program.objective(x))
-        if (
-            settled := highs.solve_linear(
-                program.fixing(program.integer, x), self.watch.left()
-            )
-        ) is not None:
-            self.watch.offer(settled, program.objective(settled))
+    def _window(
+        self, x: Array, first_open: int, start: int, settings: WindowSettings
+    ) -> Tree:
+        """Return the tree of one step of relax-and-fix."""
+        fixed = self._before(first_open) & self.program.integer
+        fixed |= self._before(first_open - 2)
+        seen = settings.first_look_ahead
+        if first_open > 0:
+            fixed |= ~self.dated
+            seen = settings.width + settings.look_ahead
+        window = self.program.fix(fixed, x).relax(self._from(start + settings.width))
+        return Tree(window, 1e-3, self.state.seed, rows=self.row_period < start + seen)
 
-    def improve(self, width: int) -> None:
-        """Reopen each window of the best plan in turn, until a pass saves little."""
-        program, watch, before = self.program, self.watch, math.inf
-        while before - watch.cost > 5e-3 * abs(watch.cost):
-            before = watch.cost
-            for start in range(self.count - width + 1):
-                if watch.best is None or watch.over():
+    def fix_and_optimise(self, width: int) -> None:
+        """Reopen each window of the incumbent in turn, until a pass saves little."""
+        state = self.state
+        before = math.inf
+        while before - state.primal_bound > 5e-3 * abs(state.primal_bound):
+            before = state.primal_bound
+            for start in range(self.periods - width + 1):
+                if state.incumbent is None or state.should_stop():
                     return
-                outside = self._before(start) | (self.of_column >= start + width)
-                far = self._before(start - MARGIN) | (
-                    self.of_column >= start + width + MARGIN
-                )
-                # Sizes can move only if their delivery and everything that they feed can move too.
-                held = (outside & program.integer) | ((far | ~self.dated) & (start > 0))
-                tree = Tree(
-                    program.fixing(held, watch.best), 1e-4, watch.seed, watch.cost
-                )
-                if (found := self._search(tree, NODES, math.inf)) is not None:
-                    self._settle(found)
+                end = start + width
+                fixed = (self._before(start) | self._from(end)) & self.program.integer
+                # Sizes can move only if their delivery and all that they feed can too.
+                if start > 0:
+                    far = self._before(start - MARGIN) | self._from(end + MARGIN)
+                    fixed |= far | ~self.dated
+                window = self.program.fix(fixed, state.incumbent)
+                tree = Tree(window, 1e-4, state.seed, state.primal_bound)
+                found = self._search_window(tree, NODES, math.inf)
+                if found is not None:
+                    self._record(found)
+
+    def _search_window(self, tree: Tree, nodes: float, seconds: float) -> Array | None:
+        """Search within these limits, or with ten times the nodes for a first solution."""
+        until = time.monotonic() + seconds
+
+        def enough() -> bool:
+            used_up = tree.nodes >= nodes or time.monotonic() > until
+            return used_up and tree.primal_bound < math.inf
+
+        self.race.search(tree, enough, 10 * nodes)
+        return tree.incumbent
+
+    def _record(self, x: Array) -> None:
+        """Record x, and the best solution over the whole horizon with its integers."""
+        program = self.program
+        self.state.update_incumbent(x, program.objective(x))
+        same_integers = program.fix(program.integer, x)
+        better = highs.solve_lp(same_integers, self.state.deadline.seconds_left())
+        if better is not None:
+            self.state.update_incumbent(better, program.objective(better))

@@ -1,7 +1,8 @@
-"""When the model sizes a type: branch on its capacity.
+"""Spatial branch and bound on the capacity of each type that the model sizes.
 
-Eqs. (34)-(37) make all units of a type alike, but their relaxation is weak. So they are left out, and each
-unit may have any capacity within a range. That gives a bound, which is the closer the narrower the range.
+Eqs. (34)-(37) make all units of a type alike, but their relaxation is weak. So they
+are left out, and each unit may have any capacity within a range. That gives a bound,
+and a narrower range gives a closer one.
 """
 
 import heapq
@@ -9,37 +10,39 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+import cvxpy as cp
 import numpy as np
 
 from isru.milp import highs
 from isru.milp.program import Array, Mask, Program
+from isru.model import rules
 from isru.model.framework import Framework
 from isru.search.branch_and_bound import Tree
-from isru.search.implied_integers import UP, rounded
+from isru.search.implied_integers import UP, round_towards
 from isru.search.race import SECOND, Race
 from isru.search.rival import NO_HEURISTICS, work_of_a_solve
-from isru.search.valid_inequalities import fleet_within
+from isru.search.valid_inequalities import capacity_range_cuts
 
 Ranges = dict[str, tuple[float, float]]  # each type's least and greatest capacity
-NODES = 100  # in one part, before the parts are compared again
-SET_UP = 0.05 * SECOND  # the work of compiling a part's rows
-ALIKE_SOLVES = 200  # the work of making a plan's units alike
+NODES = 100  # of the tree within one range, before the ranges are compared again
+SET_UP_WORK = 0.05 * SECOND  # of compiling the cuts for a range
+REPAIR_SOLVES = 200  # the work of giving a solution's units one capacity
 NARROWEST = 1e-6  # range, as a share of the largest capacity
 
 
 @dataclass(order=True)
-class Part:
-    """The plans whose capacities lie in these ranges."""
+class Node:
+    """The solutions whose capacities lie in these ranges."""
 
     bound: float
     ranges: Ranges = field(compare=False)
     tree: Tree | None = field(default=None, compare=False)
 
 
-class Sizing:
-    """Searches the part with the least bound, and halves it if unlike units there beat the best plan.
+class SpatialBranching:
+    """Searches the node of least bound, and halves it if its relaxation is too good.
 
-    The futures of a hedge share each design, so one range serves for them all.
+    If there are several frameworks, they share each design, so one range serves all.
     """
 
     def __init__(
@@ -49,112 +52,87 @@ class Sizing:
         waiting: Mask,
         race: Race,
     ) -> None:
-        self.program, self.race, self.watch = program, race, race.watch
-        self.sized = [
-            (framework, name)
-            for framework in frameworks
-            for name in framework.flows.columns.sized
-        ]
+        self.program = program
+        self.race = race
+        self.state = race.state
+        self.sized = [(f, name) for f in frameworks for name in f.flows.columns.sized]
         self.largest: dict[str, float] = {}
         for framework, name in self.sized:
-            self.largest[name] = min(
-                framework.flows.columns.designs[name].largest_kg,
-                self.largest.get(name, math.inf),
-            )
-        self.parts = [
-            Part(
-                self.watch.bound, {name: (0.0, kg) for name, kg in self.largest.items()}
-            )
-        ]
+            kg = framework.flows.columns.designs[name].largest_kg
+            self.largest[name] = min(kg, self.largest.get(name, math.inf))
+        ranges = {name: (0.0, kg) for name, kg in self.largest.items()}
+        self.queue = [Node(self.state.dual_bound, ranges)]
         self.latest: Tree | None = None
         self.stuck = False
 
+        amounts: set[cp.Variable] = set()
+        for framework in frameworks:
+            amounts.update(framework.flows.load.cells, framework.flows.drawn.cells)
         fleets = [framework.fleets[name] for framework, name in self.sized]
-        amounts = {
-            v
-            for framework in frameworks
-            for v in (*framework.flows.load.cells, *framework.flows.drawn.cells)
-        }
         prices = {fleet.prices for fleet in fleets if fleet.prices is not None}
-        in_fleets = {
-            variable
-            for fleet in fleets
-            for row in fleet.constraints
-            for variable in row.variables()
-        }
-        self.of_products = program.columns_of(in_fleets - amounts - prices)
+        in_fleets = rules.variables(row for f in fleets for row in f.constraints)
+        self.product_columns = program.columns_of(in_fleets - amounts - prices)
         self.counts = program.integer & program.columns_of(amounts)
         self.waiting = self.counts & waiting
 
     def search(self, enough: Callable[[], bool]) -> None:
-        while not (self.stuck or enough() or self.watch.over()):
-            for part in self._searched(heapq.heappop(self.parts), enough):
-                heapq.heappush(self.parts, part)
-            self.watch.prove(self.parts[0].bound)
+        while not (self.stuck or enough() or self.state.should_stop()):
+            for node in self._process(heapq.heappop(self.queue), enough):
+                heapq.heappush(self.queue, node)
+            self.state.update_bound(self.queue[0].bound)
 
-    def _searched(self, part: Part, enough: Callable[[], bool]) -> list[Part]:
-        """The part with a better bound, or its halves."""
-        tree = self.latest = part.tree = part.tree or self._tree(part.ranges)
-        tree.best, tree.cost = None, self.watch.cost
+    def _process(self, node: Node, enough: Callable[[], bool]) -> list[Node]:
+        """Search a node for a while. Returns it with a better bound, or its halves."""
+        if node.tree is None:
+            node.tree = self._new_tree(node.ranges)
+        tree = self.latest = node.tree
+        tree.incumbent = None
+        tree.primal_bound = self.state.primal_bound
         self.stuck = tree.ended
-        self.race.search(
-            tree, lambda: tree.best is not None or enough(), tree.nodes + NODES
-        )
-        part.bound = max(part.bound, tree.bound)
-        if tree.best is None:
-            return [part]
-        self._offer_alike(tree.best)
-        if self.watch.proved(tree.cost):
-            return [part]
 
-        name = max(
-            part.ranges, key=lambda name: np.ptp(part.ranges[name]) / self.largest[name]
-        )
-        low, high = part.ranges[name]
+        def found_or_enough() -> bool:
+            return tree.incumbent is not None or enough()
+
+        self.race.search(tree, found_or_enough, tree.nodes + NODES)
+        node.bound = max(node.bound, tree.dual_bound)
+        if tree.incumbent is None:
+            return [node]
+        self._repair(tree.incumbent)
+        if self.state.can_prune(tree.primal_bound):
+            return [node]
+
+        ranges = node.ranges
+        name = max(ranges, key=lambda name: np.ptp(ranges[name]) / self.largest[name])
+        low, high = ranges[name]
         self.stuck = high - low < NARROWEST * self.largest[name]
         middle = (low + high) / 2
-        return [
-            Part(part.bound, part.ranges | {name: half})
-            for half in ((low, middle), (middle, high))
-        ]
+        halves = (low, middle), (middle, high)
+        return [Node(node.bound, ranges | {name: half}) for half in halves]
 
-    def _tree(self, ranges: Ranges) -> Tree:
-        within = [
-            row
-            for framework, name in self.sized
-            for row in fleet_within(framework, name, *ranges[name])
-        ]
-        relaxed = self.program.with_rows(within).relaxing(self.waiting)
-        tree = Tree(
-            relaxed,
-            self.watch.gap,
-            self.watch.seed,
-            rows=abs(relaxed.A) @ self.of_products == 0,
-        )
-        self.race.count(SET_UP)
+    def _new_tree(self, ranges: Ranges) -> Tree:
+        """Return a tree for the relaxation in which units may differ within ranges."""
+        cuts: list[cp.Constraint] = []
+        for framework, name in self.sized:
+            cuts += capacity_range_cuts(framework, name, *ranges[name])
+        relaxed = self.program.with_rows(cuts).relax(self.waiting)
+        without_products = abs(relaxed.A) @ self.product_columns == 0
+        tree = Tree(relaxed, self.state.gap, self.state.seed, rows=without_products)
+        self.race.count(SET_UP_WORK)
         if self.latest:
-            tree.learn_from(self.latest)
+            tree.copy_pseudo_costs(self.latest)
         return tree
 
-    def _offer_alike(self, x: Array) -> None:
-        """Offer the best plan that has the flights of x and one capacity for each type, if there is one."""
-        same_flights = self.program.fixing(
-            self.counts, rounded(x, np.where(self.waiting, UP, 0.0))
-        )
-        trial = self.watch.part(
-            gap=self.watch.gap / 100,
-            best=None,
-            cost=math.inf,
-            bound=-math.inf,
-            unit=None,
-        )
-        highs.search(
-            same_flights,
-            trial,
+    def _repair(self, x: Array) -> None:
+        """Look for a solution with the flights of x and one capacity for each type."""
+        counts = round_towards(x, np.where(self.waiting, UP, 0.0))
+        inner = self.state.for_another_program(self.state.gap / 100)
+        highs.solve_mip(
+            self.program.fix(self.counts, counts),
+            inner,
             mip_max_nodes=NODES,
-            objective_bound=self.watch.cost,
+            objective_bound=self.state.primal_bound,
             **NO_HEURISTICS,
         )
-        if trial.best is not None:
-            self.watch.offer(trial.best, trial.cost)
-        self.race.count(ALIKE_SOLVES * work_of_a_solve(self.program))
+        if inner.incumbent is not None:
+            self.state.update_incumbent(inner.incumbent, inner.primal_bound)
+        self.race.count(REPAIR_SOLVES * work_of_a_solve(self.program))

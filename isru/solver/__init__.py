@@ -1,1 +1,1 @@
-"""One solve from start to end: options, routes to an audited plan, and why there is none."""
+"""From a model to an audited plan. Start at ``optimiser.py``."""

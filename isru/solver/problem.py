@@ -1,84 +1,63 @@
-"""What one search is asked, and what it answers."""
+"""What one search minimises, and how its result is read."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
 
 import cvxpy as cp
 
 from isru.milp.program import Program, compile_program
-from isru.milp.scaling import scaled
+from isru.milp.scaling import scale
 from isru.model.framework import Framework
-from isru.plan import Objective, Plan, Status
-from isru.scenario import Scenario
+from isru.plan import Plan, Result, Status
 from isru.scenario.money import on_offer_usd
 from isru.scenario.sizes import typical_mass_kg
+from isru.solver.fixed_decisions import follow_plan
+from isru.solver.read_plan import read_plan
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+Followed = tuple[Plan, float]  # a plan, and the day until which it is followed
 
 
 @dataclass(frozen=True)
-class Task:
-    """Minimise over one framework, or over one for each future, with some more rows."""
+class Problem(Generic[AnyResult]):
+    """An objective over some frameworks, with constraints beyond their own."""
 
-    probabilities: dict[Framework, float]
-    rows: Sequence[cp.Constraint] = ()
-    objective: cp.Expression | None = None  # in place of the cost
-    has_rules: bool = False  # whether a row may ask for a plant that is of no use
-    joint_faults: Callable[[list[Plan]], list[str]] = field(
-        default=lambda plans: []
-    )  # beyond each plan's audit
+    frameworks: Sequence[Framework]
+    constraints: Sequence[cp.Constraint]
+    cost_usd: cp.Expression
+    revenue_usd: cp.Expression
+    on_offer_usd: float  # what all the sales on offer would earn
+    read_result: Callable[[Status], AnyResult]  # from the values of the variables
+    objective: cp.Expression | None = None  # takes the place of the cost
 
-    @property
-    def frameworks(self) -> list[Framework]:
-        return list(self.probabilities)
-
-    @property
-    def on_offer_usd(self) -> float:
-        return sum(
-            p * on_offer_usd(framework.flows.scenario)
-            for framework, p in self.probabilities.items()
-        )
-
-    def compiled(self, more_rows: Sequence[cp.Constraint] = ()) -> Program:
-        cost = cp.sum(
-            [p * framework.cost_usd for framework, p in self.probabilities.items()]
-        )
-        own_rows = [
-            row for framework in self.frameworks for row in framework.constraints
-        ]
-        program = compile_program(
-            cost if self.objective is None else self.objective,
-            [*own_rows, *self.rows, *more_rows],
-        )
-        return scaled(
-            program,
-            min(
-                typical_mass_kg(framework.flows.scenario)
-                for framework in self.frameworks
-            ),
-        )
+    def compile(self, more: Sequence[cp.Constraint] = ()) -> Program:
+        """Return the problem, with some more constraints, as scaled matrices."""
+        objective = self.cost_usd if self.objective is None else self.objective
+        own = [row for framework in self.frameworks for row in framework.constraints]
+        program = compile_program(objective, [*own, *self.constraints, *more])
+        scenarios = [framework.flows.scenario for framework in self.frameworks]
+        return scale(program, min(map(typical_mass_kg, scenarios)))
 
 
-@dataclass(frozen=True)
-class Answer:
-    """An audited plan for each framework, or none. The status and the bound are of them all together."""
-
-    status: Status
-    interrupted: bool = False
-    plans: Sequence[Plan] = ()
-    lower_bound_usd: float | None = None
-    objective: Objective | None = None
-    notes: tuple[str, ...] = ()
-
-    def only_plan(self, scenario: Scenario) -> Plan:
-        """The answer to a task of one framework."""
-        plan = (
-            self.plans[0]
-            if self.plans
-            else Plan(scenario, self.status, interrupted=self.interrupted)
-        )
-        warnings = (*self.notes, *plan.warnings)
-        return replace(
-            plan,
-            lower_bound_usd=self.lower_bound_usd,
-            objective=self.objective,
-            warnings=warnings,
-        )
+def single_plan(
+    framework: Framework,
+    added: Sequence[cp.Constraint] = (),
+    followed: Followed | None = None,
+    objective: cp.Expression | None = None,
+) -> Problem[Plan]:
+    """Return the problem of finding one plan, under some added constraints."""
+    constraints = list(added)
+    if followed:
+        constraints += follow_plan(framework, *followed)
+    has_rules = bool(added) or objective is not None
+    return Problem(
+        frameworks=[framework],
+        constraints=constraints,
+        cost_usd=framework.cost_usd,
+        revenue_usd=framework.sales.revenue,
+        on_offer_usd=on_offer_usd(framework.flows.scenario),
+        read_result=partial(read_plan, framework, has_rules=has_rules),
+        objective=objective,
+    )

@@ -1,0 +1,153 @@
+"""Adds shortfalls, causes and advice to a result that has no plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import cvxpy as cp
+
+from isru.diagnosis import reachability, shortfall
+from isru.diagnosis.minimal_subset import minimal_subset
+from isru.diagnosis.remedies import OutOfTime, find_remedies
+from isru.model.columns import Columns
+from isru.model.framework import Framework
+from isru.plan import Plan
+from isru.scenario import Scenario
+from isru.solver.optimiser import Optimiser
+from isru.solver.options import Options
+from isru.solver.problem import Followed, single_plan
+
+DIAGNOSIS_SECONDS = 60.0  # if the solve has no time limit
+REMEDY_SECONDS = 15.0  # of those, for trying changes that may give a plan
+MOST_RULES_TRIED = 30  # with more added rules than this, all of them are blamed
+MOST_SHORTFALLS_TRACED = 200
+
+UNEXPLAINED = (
+    "no one limit was found to blame; perhaps too little can be carried or made in "
+    "time: check fleet size, capacities, delta-v, departure days and amounts"
+)
+REMEDIES_CUT_SHORT = (
+    "the search for a change that gives a plan was cut short, so one may exist"
+)
+# By the status of the search for the least shortfall.
+SHORTFALL_WARNINGS = {
+    "time_limit": (
+        "the search for the least shortfall was cut short, so a smaller one may exist"
+    ),
+    "no_plan": "the search for the least shortfall was cut short before it found one",
+    "infeasible": "even with every demand dropped there is no plan",
+}
+
+
+def explain(
+    plan: Plan,
+    optimiser: Optimiser,
+    framework: Framework,
+    added: Sequence[cp.Constraint] = (),
+    followed: Followed | None = None,
+) -> Plan:
+    """Return the result with the reasons why it has no plan."""
+    if plan.status == "no_plan":
+        advice = what_to_try(plan.scenario, plan.interrupted)
+        return replace(plan, warnings=(*plan.warnings, advice))
+    optimiser = with_time_to_diagnose(optimiser)
+    if not added:
+        return _explain_scenario(plan, optimiser, followed)
+
+    def solve_with(numbers: list[int]) -> Plan:
+        chosen = [added[number - 1] for number in sorted(numbers)]
+        return optimiser.find_feasible(single_plan(framework, chosen, followed))
+
+    without_rules = solve_with([])
+    if without_rules.status == "infeasible":
+        plan = _explain_scenario(plan, optimiser, followed)
+        cause = "there is no plan even if the added rules are left out"
+        return replace(plan, causes=(*plan.causes, cause))
+    if not without_rules.found:
+        warning = (
+            "time ran out before it was known whether the added rules are the cause"
+        )
+        return replace(plan, warnings=(warning,))
+
+    # An irreducible infeasible subset of the added rules, the latest for preference.
+    numbers = list(range(len(added), 0, -1))
+    if len(numbers) <= MOST_RULES_TRIED:
+        numbers = minimal_subset(
+            numbers, lambda n: solve_with(n).status == "infeasible"
+        )
+    return replace(plan, causes=(_blame_rules(sorted(numbers)),))
+
+
+def with_time_to_diagnose(optimiser: Optimiser) -> Optimiser:
+    """Give the diagnosis a time limit, if the user gave none."""
+    if optimiser.options.time_limit is not None:
+        return optimiser
+    return replace(optimiser, deadline=optimiser.deadline.within(DIAGNOSIS_SECONDS))
+
+
+def what_to_try(scenario: Scenario, interrupted: bool) -> str:
+    """Return advice for a search that stopped with neither a plan nor a proof."""
+    steps = ["let it run longer" if interrupted else "allow a longer time limit"]
+    steps.append("try a shorter horizon or fewer departures")
+    for name in Columns(scenario).sized:
+        steps.append(f"fix the size of {name} with its design's capacity_kg")
+    return f"a plan may still exist: {', or '.join(steps)}"
+
+
+def _explain_scenario(
+    plan: Plan, optimiser: Optimiser, followed: Followed | None
+) -> Plan:
+    """Add the least shortfalls, then the causes that are proved, and then guesses."""
+    scenario = plan.scenario
+    elastic = Framework(shortfall.elastic_relaxation(scenario))
+    least = optimiser.optimise(single_plan(elastic, (), followed), break_ties=False)
+    shortfalls = shortfall.read_shortfalls(scenario, least) if least.found else ()
+    warnings = list(plan.warnings)
+    if least.status in SHORTFALL_WARNINGS:
+        warnings.append(SHORTFALL_WARNINGS[least.status])
+
+    reach = reachability.Reachability(scenario)
+    traced = [reach.why_short(each) for each in shortfalls[:MOST_SHORTFALLS_TRACED]]
+    remedies = []
+    if not followed:  # new hardware would come too late for the decisions that are held
+        only_routes_lack = bool(traced) and None not in traced
+        try:
+            remedies = _remedies(scenario, optimiser, only_routes_lack)
+        except OutOfTime:
+            warnings.append(REMEDIES_CUT_SHORT)
+    guesses = [f"this may be why: {suspect}" for suspect in reach.suspects()]
+
+    causes = [*filter(None, traced), *remedies, *guesses]
+    if None in traced and not remedies and not guesses:
+        causes.append(UNEXPLAINED)
+    if followed and least.status == "infeasible":
+        what = f"what the followed plan did before day {followed[1]:g}"
+        causes.append(f"this scenario does not allow {what}")
+    distinct = tuple(dict.fromkeys(causes))
+    return replace(
+        plan, shortfalls=shortfalls, causes=distinct, warnings=tuple(warnings)
+    )
+
+
+def _remedies(
+    scenario: Scenario, optimiser: Optimiser, routes_first: bool
+) -> list[str]:
+    quick = replace(
+        optimiser,
+        options=Options(formulation="plain"),
+        deadline=optimiser.deadline.within(REMEDY_SECONDS),
+    )
+
+    def find_feasible(relaxed: Scenario) -> Plan:
+        return quick.find_feasible(single_plan(Framework(relaxed)))
+
+    return find_remedies(scenario, find_feasible, routes_first)
+
+
+def _blame_rules(numbers: list[int]) -> str:
+    if len(numbers) == 1:
+        which = f"added rule {numbers[0]} makes"
+    elif len(numbers) <= 12:
+        which = f"added rules {', '.join(map(str, numbers))} together make"
+    else:
+        which = f"added rules ({len(numbers)} of them) together make"
+    return f"{which} it infeasible; without added rules there is a plan"

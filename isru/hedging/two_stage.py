@@ -1,0 +1,89 @@
+"""A two-stage stochastic program: one model for each future, together or alone."""
+
+from dataclasses import replace
+from functools import partial
+
+import cvxpy as cp
+
+from isru.hedging.futures import Futures
+from isru.hedging.nonanticipativity import FirstStage, NonAnticipativity
+from isru.hedging.result import Hedge
+from isru.model.framework import Framework
+from isru.plan import Plan, Status
+from isru.scenario import Scenario
+from isru.scenario.money import on_offer_usd
+from isru.solver.optimiser import Optimiser
+from isru.solver.problem import Problem, single_plan
+from isru.solver.read_plan import read_plan
+
+
+class TwoStageProgram:
+    """The frameworks of some futures, and the constraints that join them."""
+
+    def __init__(
+        self, scenario: Scenario, futures: Futures, frameworks: dict[str, Framework]
+    ) -> None:
+        self.scenario = scenario
+        self.futures = futures
+        self.frameworks = frameworks
+        self.nonanticipativity = NonAnticipativity(
+            list(frameworks.values()), futures.known_on_day
+        )
+
+    @classmethod
+    def build(cls, scenario: Scenario, futures: Futures) -> "TwoStageProgram":
+        frameworks = {name: Framework(each) for name, each in futures.scenarios.items()}
+        return cls(scenario, futures, frameworks)
+
+    def restricted_to(self, names: list[str]) -> "TwoStageProgram":
+        """Return the program of these futures alone."""
+        futures = replace(
+            self.futures,
+            probabilities={name: self.futures.probabilities[name] for name in names},
+            scenarios={name: self.futures.scenarios[name] for name in names},
+        )
+        frameworks = {name: self.frameworks[name] for name in names}
+        return TwoStageProgram(self.scenario, futures, frameworks)
+
+    def extensive_form(self) -> Problem[Hedge]:
+        """Return the problem of all the futures at once, at the least expected cost."""
+        chances = self.futures.probabilities
+        weighted = [(chances[name], each) for name, each in self.frameworks.items()]
+        return Problem(
+            frameworks=list(self.frameworks.values()),
+            constraints=self.nonanticipativity.constraints(),
+            cost_usd=cp.sum([p * each.cost_usd for p, each in weighted]),
+            revenue_usd=cp.sum([p * each.sales.revenue for p, each in weighted]),
+            on_offer_usd=sum(p * on_offer_usd(f.flows.scenario) for p, f in weighted),
+            read_result=self._read_hedge,
+        )
+
+    def _read_hedge(self, status: Status) -> Hedge:
+        hedge = Hedge(self.scenario, status, futures=self.futures)
+        if status in ("infeasible", "no_plan"):
+            return hedge
+        plans = {
+            name: read_plan(framework, status, has_rules=True)
+            for name, framework in self.frameworks.items()
+        }
+        return replace(hedge, plans=plans, total_cost_usd=hedge.expected_cost(plans))
+
+    def one_future(self, name: str, first_stage: FirstStage | None) -> Problem[Plan]:
+        """Return one future's second-stage problem, or its wait-and-see problem."""
+        framework = self.frameworks[name]
+        fixed = (
+            self.nonanticipativity.fix(framework, first_stage) if first_stage else []
+        )
+        # A future may have to build a plant that is of use only to the others.
+        read = partial(read_plan, framework, has_rules=True)
+        return replace(single_plan(framework, fixed), read_result=read)
+
+    def first_stage_of(self, names: list[str]) -> FirstStage:
+        """Return the first stage that the last solve of these futures chose."""
+        solved = [self.frameworks[name] for name in names]
+        return self.nonanticipativity.read_first_stage(solved)
+
+
+def titled(optimiser: Optimiser, title: str) -> Optimiser:
+    """Return the optimiser with a title for the progress line."""
+    return replace(optimiser, progress=replace(optimiser.progress, title=f"{title}: "))

@@ -1,0 +1,59 @@
+"""What a plan decides before a given day, read from its tables.
+
+``solver/decisions.py`` lists the same decisions as variables of the model.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from isru.plan.result import Plan
+from isru.scenario.calendar import Calendar
+
+
+class Decision(NamedTuple):
+    """One amount that is decided on one day."""
+
+    action: str  # buy, sell, fly, launch, build, leave, keep or make
+    name: str  # of the supply, demand, arc, site or node
+    item: str
+    day: float
+    node: str = ""
+    stack: frozenset[str] = frozenset()  # of a flight: the vehicles that fly it
+    riders: frozenset[str] = frozenset()  # of a flight: the vehicles that are cargo
+    last_day: float = 0.0  # of output: the end of the time in which it is made
+
+
+def decided_before(
+    plan: Plan, day: float, calendar: Calendar
+) -> list[tuple[Decision, float]]:
+    """Return each decision that the plan takes before the day, with its amount.
+
+    Output counts if it is complete by the day. Stocks are left out, since they follow
+    from the rest. The calendar says which days are the same.
+    """
+    day = calendar(day)
+    early = [pair for pair in _dated_decisions(plan) if calendar(pair[0].day) < day]
+    for row in plan.production.itertuples():
+        if calendar(row.to_day) <= day:
+            output = Decision("make", row.site, "", row.from_day, last_day=row.to_day)
+            early.append((output, row.output_kg))
+    return early
+
+
+def _dated_decisions(plan: Plan) -> Iterator[tuple[Decision, float]]:
+    for row in plan.purchases.itertuples():
+        yield Decision("buy", row.supply, row.item, row.day, row.node), row.amount
+    for row in plan.launchers.itertuples():
+        yield Decision("launch", row.arc, "launchers", row.depart_day), row.launchers
+    for flight, loads in plan.loads.merge(plan.flights).groupby("flight", sort=False):
+        riders = frozenset(plan.riders.loc[plan.riders["flight"] == flight, "item"])
+        stack = frozenset(plan.scenario.vehicles).intersection(loads["item"]) - riders
+        for row in loads.itertuples():
+            route = (row.depart_day, row.origin, stack, riders)
+            yield Decision("fly", row.arc, row.item, *route), row.departs
+    for row in plan.plants.itertuples():
+        # To leave a site is to build nothing there, or to keep its existing plant.
+        action = "build" if row.built and not row.existing else "leave"
+        yield Decision(action, row.site, row.plant, row.day), row.mass_kg
+    for row in plan.sales.itertuples():
+        yield Decision("sell", row.demand, row.item, row.day, row.node), row.amount

@@ -1,0 +1,117 @@
+"""A plan in words, as ``print(plan)`` and the command line show it."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from isru.scenario import Scenario, money
+
+if TYPE_CHECKING:
+    from isru.plan.result import Plan, Result, Shortfall
+
+MOST_LISTED = 12
+
+
+def plan_lines(plan: "Plan") -> Iterator[str]:
+    yield plan.scenario.name or "Scenario"
+    status = describe_status(plan, plan.gap)
+    if "future" in plan.options:
+        role = f"the plan for '{plan.options['future']}' in a hedge"
+        status = f"audited, as {role}; the status is the hedge's"
+    elif plan.status == "infeasible" and plan.added_rules:
+        status += " and rule"
+    yield f"status   {plan.status}: {status}"
+
+    if plan.added_rules:
+        yield f"rules    {plan.added_rules} added to the model"
+    if plan.objective:
+        value, bound = plan.objective.value, plan.objective.lower_bound
+        least = "no bound" if bound is None else f"bound {bound:,.6g}"
+        note = "the status and gap are of this objective, not of the cost"
+        yield f"minimise {value:,.6g}, {least}: {note}"
+    if plan.found:
+        yield from _money_lines(plan)
+        yield from _hardware_lines(plan)
+    yield from shortfall_lines(plan.scenario, plan.shortfalls)
+    yield from note_lines(plan)
+
+
+def _money_lines(plan: "Plan") -> Iterator[str]:
+    total = format_usd(plan, plan.total_cost_usd)
+    rate = plan.scenario.discount_rate_per_year
+    if rate:
+        total += f", discounted at {100 * rate:g}% a year"
+    yield f"cost     {total}"
+
+    by_category = plan.costs.groupby("category", sort=False)["cost_usd"].sum()
+    width = max([8, *map(len, by_category.index)])
+    for category, cost in by_category.items():
+        yield f"  {category:<{width}} {format_usd(plan, cost):>11}"
+
+    if money.has_sales(plan.scenario):
+        value = format_usd(plan, plan.net_present_value_usd)
+        yield f"value    net present value {value}; {describe_payback(plan)}"
+        if plan.lower_bound_usd is not None:  # a large market makes any gap look small
+            most = format_usd(plan, -plan.lower_bound_usd)
+            yield f"bound    no plan is worth more than {most}"
+
+
+def _hardware_lines(plan: "Plan") -> Iterator[str]:
+    launchers = plan.launchers.groupby("arc", sort=False)["launchers"].sum()
+    for arc, number in launchers.items():
+        yield f"launch   {number} x {arc}"
+    for row in plan.vehicles[plan.vehicles["drawn"] > 0].itertuples():
+        line = f"fleet    {row.drawn} x {row.item}"
+        if row.designed:
+            line += f", each {row.dry_mass_kg:,.0f} kg dry"
+            line += f" and holding {row.capacity_kg:,.0f} kg"
+        yield line
+    for row in plan.plants[~plan.plants["existing"]].itertuples():
+        mass = f"{row.mass_kg:,.0f} kg" if row.built else "not built"
+        yield f"plant    {row.site}: {mass}"
+
+
+def shortfall_lines(
+    scenario: Scenario, shortfalls: Sequence["Shortfall"]
+) -> Iterator[str]:
+    for short in shortfalls[:MOST_LISTED]:
+        unit = "x" if scenario.is_counted(short.item) else "kg of"
+        digits = ",.0f" if short.amount >= 100 else ".3g"
+        what = f"{short.amount:{digits}} {unit} {short.item}"
+        yield f"short    {what} at {short.node} on day {short.day:g}"
+    if len(shortfalls) > MOST_LISTED:
+        yield f"short    and {len(shortfalls) - MOST_LISTED} more"
+
+
+def note_lines(result: "Result") -> Iterator[str]:
+    for cause in result.causes:
+        yield f"cause    {cause}"
+    for warning in result.warnings:
+        yield f"warning  {warning}"
+
+
+def describe_status(result: "Result", gap: float | None) -> str:
+    stopped = "interrupted" if result.interrupted else "stopped"
+    reached = "unknown" if gap is None else f"{gap:.2%}"
+    if result.status == "infeasible":
+        return "no plan meets every demand"
+    if result.status == "no_plan":
+        return f"{stopped} before a plan was found"
+    if result.status == "time_limit":
+        return f"{stopped} with an audited plan that is not proved best, gap {reached}"
+    asked = result.options.get("gap")
+    if asked and gap is not None:
+        return f"audited, gap within {100 * asked:g}%"
+    return f"audited, gap {reached}"
+
+
+def describe_payback(plan: "Plan") -> str:
+    if not plan.revenue_usd:
+        return "nothing is earned"
+    if plan.payback_year is None:
+        return "it does not pay back"
+    return f"it pays back in year {plan.payback_year}"
+
+
+def format_usd(result: "Result", amount: float | None) -> str:
+    """Write an amount in the cost unit of the result's scenario."""
+    return money.format_cost(amount or 0.0, result.scenario.cost_unit)

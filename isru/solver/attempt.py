@@ -1,0 +1,129 @@
+"""One attempt at a problem: compile, search, break ties, and audit."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+
+from isru import audit
+from isru.errors import AuditError, Inconclusive
+from isru.milp import highs
+from isru.milp.integrality import relax_big_m
+from isru.milp.objective_scaling import ObjectiveScale, minimise
+from isru.milp.program import Array, Program
+from isru.milp.state import Method, SearchState
+from isru.plan import Objective, Status
+from isru.solver import tie_break
+from isru.solver.problem import AnyResult, Problem
+
+
+class Attempt(NamedTuple):
+    """A search method, with the valid inequalities that it needs."""
+
+    name: str
+    method: Method
+    constraints: Sequence[cp.Constraint] = ()
+    gives_bound: bool = True
+
+
+def run_attempt(
+    attempt: Attempt, problem: Problem[AnyResult], state: SearchState, break_ties: bool
+) -> AnyResult:
+    """Return an audited result. Raises Inconclusive or AuditError if there is none."""
+    started = time.monotonic()
+    program = problem.compile(attempt.constraints)
+    compile_seconds = time.monotonic() - started
+    # Keep back some time for breaking ties and for the audit.
+    reserve = min(8 * compile_seconds, state.deadline.seconds_left() / 2)
+    state.deadline = state.deadline.moved(-reserve)
+
+    shift = 0.0
+    if problem.objective is None:
+        shift = _objective_shift(problem, program, state)
+        program = replace(program, offset=program.offset + shift)
+        state.progress = replace(state.progress, shift=shift)
+        state.update_bound(shift - problem.on_offer_usd)  # no price is negative
+
+    scaled = minimise(program, attempt.method, state)
+    status = _status(state)
+    interrupted = state.deadline.interrupt.requested and not state.is_optimal()
+    x = state.incumbent
+    if x is None:
+        return replace(problem.read_result(status), interrupted=interrupted)
+
+    state.deadline = state.deadline.moved(reserve / 2)
+    if problem.objective is not None:
+        scaled, x = tie_break.minimise_cost_second(problem.cost_usd, scaled, x, state)
+    candidates = [x]
+    if break_ties:
+        candidates.insert(0, tie_break.break_ties(problem.frameworks, scaled, x, state))
+    result, x = _first_audited(problem, program, candidates, status)
+
+    value = program.objective(x)
+    if problem.objective is None:
+        value = result.total_cost_usd or 0.0
+    bound = None
+    if attempt.gives_bound and state.dual_bound > -math.inf:
+        bound = min(state.dual_bound - shift, value)
+
+    changes: dict[str, Any] = {"interrupted": interrupted}
+    if problem.objective is None:
+        changes["lower_bound_usd"] = bound
+    else:
+        changes["objective"] = Objective(value, bound)
+    if not attempt.gives_bound:
+        note = f"{attempt.name} used its own gap and gave no bound"
+        changes["warnings"] = (note, *result.warnings)
+    return replace(result, **changes)
+
+
+def _objective_shift(
+    problem: Problem[AnyResult], program: Program, state: SearchState
+) -> float:
+    """Return a constant to add to the cost, so that the gap is of a positive amount.
+
+    It is the value of the sales on offer. But against a market of 1e9 kg, written for
+    "no limit", any plan would be within the gap. So it is at most twice what the LP
+    relaxation earns, which is more than any plan can gain.
+    """
+    if not problem.on_offer_usd:
+        return 0.0
+    scale = ObjectiveScale.for_value(program, program.cost.min())
+    relaxed = scale.apply(relax_big_m(program))
+    x = highs.solve_lp(relaxed, state.deadline.seconds_left() / 4)
+    if x is None:
+        return problem.on_offer_usd
+    program.set_values(x)
+    return min(problem.on_offer_usd, 2 * float(np.sum(problem.revenue_usd.value)))
+
+
+def _status(state: SearchState) -> Status:
+    """Return how a search ended. Raises Inconclusive if it cannot be trusted."""
+    if not (state.is_optimal() or state.deadline.has_passed()):
+        raise Inconclusive("it could not close the gap")
+    if state.incumbent is None:
+        return "infeasible" if state.dual_bound == math.inf else "no_plan"
+    tolerance = 1e-5 * abs(state.primal_bound) + 100 * state.abs_tolerance
+    if state.dual_bound > state.primal_bound + tolerance:
+        raise Inconclusive("its bound is above a plan that it found")
+    return "optimal" if state.is_optimal() else "time_limit"
+
+
+def _first_audited(
+    problem: Problem[AnyResult],
+    program: Program,
+    candidates: list[Array],
+    status: Status,
+) -> tuple[AnyResult, Array]:
+    """Return the first candidate solution that passes the audit, after its result."""
+    for x in candidates:
+        program.set_values(x)
+        result = problem.read_result(status)
+        faults = audit.faults(result)
+        if not faults:
+            return result, x
+    raise AuditError("the plan failed its audit:\n" + "\n".join(faults))
