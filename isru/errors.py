@@ -5,7 +5,13 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. ``problems`` holds one line for each fault that was found."""
+    """A scenario, a file or an argument is not valid.
+
+    Attributes
+    ----------
+    problems : tuple of str
+        One line for each fault that was found. The error's message is these lines.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -16,7 +22,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Input that is valid but probably not what was meant."""
+    """The input is valid, but probably not what was meant."""
 
 
 class NoPlanError(RuntimeError):
@@ -32,7 +38,7 @@ class SolverError(RuntimeError):
 
 
 class Inconclusive(SolverError):
-    """One way of searching gave no answer that can be trusted. Another may."""
+    """One solution method gave no answer that can be trusted, but another may."""
 
 
 class Unbounded(SolverError):
@@ -40,13 +46,15 @@ class Unbounded(SolverError):
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, or the choices."""
+    """Return advice on an unknown word: the nearest known word, or else the choices."""
     by_lower = {name.lower(): name for name in known}
-    if nearest := get_close_matches(str(word).lower()[:80], list(by_lower)[:1000], n=1):
+    # Both are cut short, since matching is slow on huge input.
+    nearest = get_close_matches(str(word).lower()[:80], list(by_lower)[:1000], n=1)
+    if nearest:
         return f"did you mean '{by_lower[nearest[0]]}'?"
     names = list(by_lower.values())
-    return (
-        f"choose from {', '.join(names[:12])}{', ...' * (len(names) > 12)}"
-        if names
-        else "there are none"
-    )
+    if not names:
+        return "there are none"
+    if len(names) > 12:
+        names = [*names[:12], "..."]
+    return f"choose from {', '.join(names)}"

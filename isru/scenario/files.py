@@ -29,12 +29,44 @@ def load(
 ) -> Scenario:
     """Read a scenario from a YAML or JSON file, or from a mapping with the same keys.
 
-    ``changes`` are applied first, as in :func:`change`. Raises :class:`InputError` with every fault found.
+    Parameters
+    ----------
+    source : str, path or mapping
+        The file, or the data that a file would hold. A mapping is left unchanged.
+    changes : mapping, optional
+        Values to replace before the scenario is checked, as in :func:`change`.
+    encoding : str, optional
+        The file's text encoding, such as ``"cp1252"``. By default it is detected.
+
+    Returns
+    -------
+    Scenario
+        The scenario, checked and frozen.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, a change cannot be made, or the scenario is not
+        valid. The error lists every fault that was found.
+
+    Warns
+    -----
+    InputWarning
+        If a value is valid but probably not what was meant, or the encoding had to be
+        guessed.
+
+    Examples
+    --------
+    >>> import isru
+    >>> data = isru.example("starter").to_dict()
+    >>> isru.load(data, {"horizon_days": 30}).horizon_days
+    30.0
     """
     return _validate(read(source, encoding), changes or {})
 
 
 def read(source: Source, encoding: str | None) -> Document:
+    """Parse a file, or copy a mapping, without checking its keys or values."""
     if isinstance(source, Mapping):
         return Document("", overrides.plain_copy(source))
     try:
@@ -46,46 +78,86 @@ def read(source: Source, encoding: str | None) -> Document:
         raise InputError(
             f"{source}: is larger than the limit of {limits.FILE_BYTES:,} bytes"
         )
-    return parse(decode(data, str(source), encoding), str(source))
+    text = decode(data, str(source), encoding)
+    return parse(text, str(source))
 
 
 def change(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """A copy with values replaced, each named by its dotted key path. ``None`` removes a key or an entry."""
+    """Return a copy of a scenario with some values replaced.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario to copy.
+    changes : mapping
+        The new values, each under its dotted key path, such as
+        ``"arcs.launch.cost_usd_per_kg"``. They are applied in order. A value of
+        ``None`` removes a key or an entry.
+
+    Returns
+    -------
+    Scenario
+        The copy, checked as by :func:`load`.
+
+    Raises
+    ------
+    InputError
+        If a change cannot be made, or the changed scenario is not valid.
+
+    Examples
+    --------
+    >>> import isru
+    >>> scenario = isru.example("cislunar")
+    >>> cheaper = isru.change(scenario, {"arcs.launch.cost_usd_per_kg": 2000})
+    >>> cheaper.arcs["launch"].cost_usd_per_kg
+    2000.0
+    """
     return load(scenario.to_dict(), changes)
 
 
 class Places:
-    """Puts the file and the line before a finding. Each comes with its line, to sort by."""
+    """Turns findings into messages that start with the file and the line.
+
+    Each message is returned with its line number, so that messages can be sorted.
+    """
 
     def __init__(self, document: Document) -> None:
-        self.document, self.source = document, document.source
-        self.lines = {
-            _lowered(path): line for path, line in document.lines.items()
-        } | document.lines
+        self.document = document
+        self.source = document.source
+        lowered = {_lowered(path): line for path, line in document.lines.items()}
+        self.lines = lowered | document.lines
 
     def repeated_keys(self) -> list[tuple[int, str]]:
+        """Return a line and a message for each key that the file gives twice."""
         return [
             (line, f"{self.source}:{line}: {dotted(path)}: {cause}")
             for line, path, cause in self.document.faults
         ]
 
     def locate(self, path: KeyPath, cause: str) -> tuple[int, str]:
+        """Return the line of a key, or of its nearest parent, and the message.
+
+        The line is 0 if the data did not come from a file.
+        """
         for length in range(len(path), -1, -1):
-            if line := self.lines.get(path[:length]) or self.lines.get(
-                _lowered(path[:length])
-            ):
-                written = path[
-                    : length + (cause == "is required")
-                ]  # a lone day has no position in a list
-                return line, f"{self.source}:{line}: {dotted(written or path)}: {cause}"
+            prefix = path[:length]
+            line = self.lines.get(prefix) or self.lines.get(_lowered(prefix))
+            if not line:
+                continue
+            # Show only what the file has, and any missing key. For example, a lone
+            # day is validated as a list of one, but has no position in the file.
+            shown = path[: length + 1] if cause == "is required" else prefix
+            return line, f"{self.source}:{line}: {dotted(shown or path)}: {cause}"
         return 0, f"{dotted(path)}: {cause}"
 
 
 def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
+    """Apply the changes and return the scenario, or raise an error with every fault."""
     data = mapping_in(document, "`isru example starter` prints one to start from")
     if "known_on_day" in data and "horizon_days" not in data:
         raise InputError(
-            f"{document.source or 'scenario'}: is a futures file; use it as in `isru hedge FILE FUTURES`"
+            f"{document.source or 'scenario'}: is a futures file; "
+            "use it as in `isru hedge FILE FUTURES`"
         )
     places = Places(document)
     changed: list[KeyPath] = []
@@ -101,33 +173,36 @@ def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
             changed.append(overrides.assign(data, key, value))
         except ValueError as error:
             faults.append((0, f"{key}: cannot be changed: {error}"))
+
     scenario, findings = examined(data)
-    faults += [locate(*finding) for finding in findings]
-    if newer := newer_format(findings):
-        raise InputError(locate(*newer)[1])
+    faults += [locate(path, cause) for path, cause in findings]
+    newer = newer_format(findings)
+    if newer:
+        _, message = locate(*newer)
+        raise InputError(message)
     if faults or scenario is None:
-        raise InputError(*(text for _, text in sorted(faults)))
-    for finding in (
-        *checks.unit_warnings(scenario),
-        *checks.modelling_warnings(scenario),
-    ):
-        warnings.warn(locate(*finding)[1], InputWarning, stacklevel=3)
+        raise InputError(*(message for _, message in sorted(faults)))
+
+    doubts = [*checks.unit_warnings(scenario), *checks.modelling_warnings(scenario)]
+    for path, cause in doubts:
+        _, message = locate(path, cause)
+        warnings.warn(message, InputWarning, stacklevel=3)
     return scenario
 
 
 def mapping_in(document: Document, advice: str) -> dict[str, Any]:
-    if not isinstance(document.data, dict):
-        cause = (
-            "is empty"
-            if document.data is None
-            else "is not a mapping of keys to values"
-        )
-        raise InputError(f"{document.source}:1: the file {cause}; {advice}")
-    return document.data
+    """Return a document's data, or raise an InputError if it is not a mapping."""
+    if isinstance(document.data, dict):
+        return document.data
+    if document.data is None:
+        cause = "is empty"
+    else:
+        cause = "is not a mapping of keys to values"
+    raise InputError(f"{document.source}:1: the file {cause}; {advice}")
 
 
 def examined(data: dict[str, Any]) -> tuple[Scenario | None, list[Finding]]:
-    """The scenario, if the data makes one, and all its faults."""
+    """Return the scenario (None if the data does not fit the schema) and its faults."""
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as failure:
@@ -136,18 +211,18 @@ def examined(data: dict[str, Any]) -> tuple[Scenario | None, list[Finding]]:
 
 
 def newer_format(findings: list[Finding]) -> Finding | None:
-    """This finding is reported alone, since the file's other keys may be sound in that format."""
-    return next(
-        (
-            finding
-            for finding in findings
-            if finding[0] == ("format",) and "newer" in finding[1]
-        ),
-        None,
-    )
+    """Return the finding that the file is in a newer format, if there is one.
+
+    It is reported alone, since the file's other keys may be valid in that format.
+    """
+    for path, cause in findings:
+        if path == ("format",) and "newer" in cause:
+            return path, cause
+    return None
 
 
 def is_within(path: KeyPath, prefix: KeyPath) -> bool:
+    """Return whether a key path starts with ``prefix``, in any letter case."""
     return _lowered(path[: len(prefix)]) == _lowered(prefix)
 
 
@@ -156,51 +231,54 @@ def _lowered(path: KeyPath) -> KeyPath:
 
 
 def dotted(path: KeyPath) -> str:
+    """Join a key path with dots, escaping any key that cannot be printed."""
     return ".".join(str(key) if str(key).isprintable() else repr(key) for key in path)
 
 
-class _Writer(SafeRepresenter):
+class _Representer(SafeRepresenter):
     """Writes a blank as it was read, and not as text in quotes."""
 
+    def represent_blank(self, blank: Blank) -> Any:
+        return self.represent_scalar("tag:yaml.org,2002:null", blank or "null")
 
-_Writer.add_representer(
-    Blank,
-    lambda writer, blank: writer.represent_scalar(
-        "tag:yaml.org,2002:null", blank or "null"
-    ),
-)
+
+_Representer.add_representer(Blank, _Representer.represent_blank)
 
 
 def to_yaml(content: Scenario | dict[str, Any]) -> str:
-    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.Representer = _Writer
+    """Return a scenario, or plain data, as YAML with its keys in their own order."""
+    yaml = YAML(typ="safe", pure=True)
+    yaml.Representer = _Representer
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     yaml.width = 10_000
-    yaml.dump(content.to_dict() if isinstance(content, Scenario) else content, text)
+    data = content.to_dict() if isinstance(content, Scenario) else content
+    text = io.StringIO()
+    yaml.dump(data, text)
     return text.getvalue()
 
 
 def json_schema(kind: type[Entry] = Scenario) -> dict[str, Any]:
-    """The JSON Schema of a kind of file, for editors."""
-
-    def allow_short_forms(part: Any) -> Any:
-        if isinstance(part, list):
-            return [allow_short_forms(child) for child in part]
-        if not isinstance(part, dict):
-            return part
-        part = {key: allow_short_forms(child) for key, child in part.items()}
-        if (
-            part.get("type") == "object" and "minLength" in part
-        ):  # pydantic gives a mapping the keyword for text
-            part["minProperties"] = part.pop("minLength")
-        if part.get("type") == "array" and part.get("items", {}).get("type") in (
-            "number",
-            "string",
-        ):
-            return {"anyOf": [part["items"], part]} | {
-                key: part[key] for key in part.keys() & {"description"}
-            }
-        return part
-
-    schema: dict[str, Any] = allow_short_forms(kind.model_json_schema())
+    """Return the JSON Schema of a kind of file, for editors."""
+    schema: dict[str, Any] = _allow_short_forms(kind.model_json_schema())
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _allow_short_forms(part: Any) -> Any:
+    """Return part of a JSON Schema, changed to accept one value in place of a list."""
+    if isinstance(part, list):
+        return [_allow_short_forms(child) for child in part]
+    if not isinstance(part, dict):
+        return part
+    part = {key: _allow_short_forms(child) for key, child in part.items()}
+    # pydantic gives a mapping's least size the keyword that is meant for strings.
+    if part.get("type") == "object" and "minLength" in part:
+        part["minProperties"] = part.pop("minLength")
+    if part.get("type") != "array":
+        return part
+    item = part.get("items", {})
+    if item.get("type") not in ("number", "string"):
+        return part
+    one_or_list = {"anyOf": [item, part]}
+    if "description" in part:
+        one_or_list["description"] = part["description"]
+    return one_or_list

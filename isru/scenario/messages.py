@@ -1,6 +1,6 @@
 """Pydantic's errors, reworded for someone who is editing a file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -12,12 +12,8 @@ from isru.scenario.schema import Scenario
 from isru.scenario.text import KeyPath
 
 MAPPING = "expected a mapping of keys to values, got {input}"
-TAGS = (
-    "<list>",
-    "<mapping>",
-    "<flag>",
-    "[key]",
-)  # in pydantic's paths, but not in the file
+# These appear in pydantic's key paths, but not in the file.
+TAGS = ("<list>", "<mapping>", "<flag>", "[key]")
 WORDING = {
     "missing": "is required",
     "model_type": MAPPING,
@@ -35,57 +31,66 @@ WORDING = {
 }
 
 
-def _entry_in(annotation: Any) -> type[Entry] | None:
+def _entry_class(annotation: Any) -> type[Entry] | None:
+    """Return the first subclass of Entry in a type annotation, however deep."""
     if isinstance(annotation, type) and issubclass(annotation, Entry):
         return annotation
-    return next(filter(None, map(_entry_in, get_args(annotation))), None)
+    for argument in get_args(annotation):
+        found = _entry_class(argument)
+        if found:
+            return found
+    return None
 
 
-def _keys_beside(path: KeyPath, kind: type[Entry]) -> list[str]:
-    for key in (
-        path[:1] + path[2:-1] if len(path) > 1 else ()
-    ):  # the second word is the user's own name
-        if field := kind.model_fields.get(str(key)):
-            kind = _entry_in(field.annotation) or kind
+def _allowed_keys(path: KeyPath, kind: type[Entry]) -> list[str]:
+    """Return the keys that could stand in place of the last key of a path."""
+    parents = path[:-1]
+    # Skip the second key, which is the user's own name for an entry.
+    for key in parents[:1] + parents[2:]:
+        field = kind.model_fields.get(str(key))
+        if field:
+            kind = _entry_class(field.annotation) or kind
     return list(kind.keys())
+
+
+def _reword(error: Mapping[str, Any], root: type[Entry]) -> Finding:
+    """Return one of pydantic's errors as a key path and a cause."""
+    path = tuple(key for key in error["loc"] if key not in TAGS)
+    kind = error["type"]
+    given = error["input"]
+    context = error.get("ctx", {})
+    if kind == "extra_forbidden":
+        key = str(path[-1])
+        if key.endswith(REPEATED):
+            path = (*path[:-1], key.removesuffix(REPEATED))
+            return path, "repeated key, in another letter case"
+        return path, f"unknown key; {suggest(key, _allowed_keys(path, root))}"
+    if kind == "literal_error":
+        expected = context["expected"]  # such as "'a', 'b' or 'c'"
+        choices = expected.replace(" or ", ", ").replace("'", "").split(", ")
+        return path, f"{brief(given)} is not allowed; {suggest(given, choices)}"
+    if kind in WORDING:
+        return path, WORDING[kind].format(input=brief(given), **context)
+    return path, error["msg"]
 
 
 def reworded(
     failure: ValidationError, root: type[Entry] = Scenario
 ) -> Iterator[Finding]:
-    errors = failure.errors()
-    paths = [tuple(key for key in error["loc"] if key not in TAGS) for error in errors]
+    """Yield a finding for each fault. ``root`` is the class that was validated."""
     found: list[tuple[KeyPath, str, str]] = []
-    for path, error in zip(paths, errors, strict=True):
-        kind, context = error["type"], error.get("ctx", {})
-        if kind == "extra_forbidden" and str(path[-1]).endswith(REPEATED):
-            path, cause = (
-                (*path[:-1], str(path[-1]).removesuffix(REPEATED)),
-                "repeated key, in another letter case",
-            )
-        elif kind == "extra_forbidden":
-            cause = f"unknown key; {suggest(path[-1], _keys_beside(path, root))}"
-        elif kind == "literal_error":
-            choices = (
-                context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
-            )
-            cause = f"{brief(error['input'])} is not allowed; {suggest(error['input'], choices)}"
-        elif kind == "too_short" and error["input"]:
-            continue  # its entries were refused, and each has its own line
-        else:
-            cause = (
-                WORDING[kind].format(input=brief(error["input"]), **context)
-                if kind in WORDING
-                else error["msg"]
-            )
-        found.append((path, kind, cause))
-    suggested = {
+    for error in failure.errors():
+        if error["type"] == "too_short" and error["input"]:
+            continue  # it is empty only because its entries have faults of their own
+        path, cause = _reword(error, root)
+        found.append((path, error["type"], cause))
+    unknown_keys = {
         (path[:-1], cause) for path, kind, cause in found if kind == "extra_forbidden"
     }
     for path, kind, cause in found:
-        # One typo is one fault: do not also report the key it stood for as missing.
-        if (
-            kind != "missing"
-            or (path[:-1], f"unknown key; did you mean '{path[-1]}'?") not in suggested
-        ):
-            yield path, cause
+        if kind == "missing":
+            # One typo is one fault: do not also report the intended key as missing.
+            typo = (path[:-1], f"unknown key; did you mean '{path[-1]}'?")
+            if typo in unknown_keys:
+                continue
+        yield path, cause

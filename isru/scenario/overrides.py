@@ -13,18 +13,14 @@ from isru.scenario.text import KeyPath, parse
 
 
 def parse_assignment(text: str, flag: str = "--set") -> tuple[str, Any]:
-    """``KEY.PATH=VALUE`` from a command line; the value is YAML."""
+    """Split a command line's ``KEY.PATH=VALUE``, and parse the value as YAML."""
     path, equals, value = text.partition("=")
     if not equals or not path.strip():
         raise InputError(f"{flag} {text}: expected KEY.PATH=VALUE")
     document = parse(value, f"{flag} {path}")
     if document.faults:
-        raise InputError(
-            *(
-                f"{flag} {path}: {key[-1]}: repeated key"
-                for _, key, _ in document.faults
-            )
-        )
+        repeated = [keys[-1] for _, keys, _ in document.faults]
+        raise InputError(*(f"{flag} {path}: {key}: repeated key" for key in repeated))
     if not value.strip():  # as from a shell variable that is not set
         advice = f"write {path}=null if that is meant"
         warnings.warn(
@@ -36,32 +32,37 @@ def parse_assignment(text: str, flag: str = "--set") -> tuple[str, Any]:
 
 
 def plain_copy(data: Any) -> Any:
-    """A copy in Python's own types, as JSON can hold."""
+    """Return a deep copy in Python's own types, such as JSON can hold."""
     if isinstance(data, np.generic | np.ndarray):
         data = data.tolist()
     if isinstance(data, Mapping):
         return {str(key): plain_copy(value) for key, value in data.items()}
-    return (
-        [plain_copy(value) for value in data]
-        if isinstance(data, list | tuple | range)
-        else data
-    )
+    if isinstance(data, list | tuple | range):
+        return [plain_copy(value) for value in data]
+    return data
 
 
 def assign(data: dict[str, Any], dotted: str, value: Any) -> KeyPath:
-    """Set one value in place, or remove it if the value is None. Returns the path it found."""
+    """Set one value in place, or remove it if it is blank, and return its key path.
+
+    Raises ValueError if the dotted path cannot be followed.
+    """
+    top_level_keys = Scenario.keys()
     parent: Any = data
     words = dotted.split(".")
     path: KeyPath = ()
     while True:
-        key, words = _next_key(parent, words, names=len(path) == 1)
+        # A path is a top-level key, then the user's name for an entry, then its keys.
+        is_top_level = len(path) == 0
+        is_name = len(path) == 1
+        key, words = _next_key(parent, words, match_case=is_name)
         path = (*path, key)
         present = isinstance(key, int) or key in parent
         # A misspelt name must not quietly make a new entry, nor quietly remove nothing.
-        if not present and len(path) == 2 and (words or is_blank(value)):
+        if not present and is_name and (words or is_blank(value)):
             raise ValueError(f"{path[0]} has no '{key}'; {suggest(key, parent)}")
-        if not present and len(path) == 1 and str(key).lower() not in Scenario.keys():  # noqa: SIM118
-            raise ValueError(f"unknown key '{key}'; {suggest(key, Scenario.keys())}")
+        if not present and is_top_level and str(key).lower() not in top_level_keys:
+            raise ValueError(f"unknown key '{key}'; {suggest(key, top_level_keys)}")
         if not words:
             break
         if not present or is_blank(parent[key]):
@@ -75,22 +76,26 @@ def assign(data: dict[str, Any], dotted: str, value: Any) -> KeyPath:
 
 
 def _next_key(
-    parent: Any, words: list[str], names: bool
+    parent: Any, words: list[str], match_case: bool
 ) -> tuple[str | int, list[str]]:
+    """Return the key in ``parent`` that the first words name, and the other words."""
+    first, *rest = words
     if isinstance(parent, list):
-        if not words[0].isdecimal() or int(words[0]) >= len(parent):
+        if not first.isdecimal() or int(first) >= len(parent):
             raise ValueError(
-                f"'{words[0]}' is not a position in a list of {len(parent)}; count from 0"
+                f"'{first}' is not a position in a list of {len(parent)}; count from 0"
             )
-        return int(words[0]), words[1:]
+        return int(first), rest
     if not isinstance(parent, dict):
         raise ValueError(
-            f"cannot go into '{words[0]}': what comes before it is a single value"
+            f"cannot go into '{first}': what comes before it is a single value"
         )
     for length in range(len(words), 0, -1):  # a name may have dots in it
-        if (key := ".".join(words[:length])) in parent:
+        key = ".".join(words[:length])
+        if key in parent:
             return key, words[length:]
-    same_but_for_case = (
-        key for key in parent if not names and key.lower() == words[0].lower()
-    )
-    return next(same_but_for_case, words[0]), words[1:]
+    if not match_case:
+        for key in parent:
+            if key.lower() == first.lower():
+                return key, rest
+    return first, rest

@@ -1,6 +1,7 @@
-"""Bytes to a tree of text, with the line of every key. Types are the schema's business.
+"""Reading YAML or JSON into dicts, lists and strings, with the line of every key.
 
-Scalars stay text so that YAML cannot turn a node called ``NO`` into a boolean.
+Scalars stay text, and the schema converts them later. Otherwise YAML could turn a node
+called ``NO`` into a boolean.
 """
 
 import codecs
@@ -8,7 +9,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import charset_normalizer
@@ -18,13 +19,13 @@ from isru.errors import InputError, InputWarning
 from isru.scenario import limits
 
 KeyPath = tuple[str | int, ...]
-MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-NON_LATIN_PAGES = [
+NON_LATIN_CODE_PAGES = [
     "cp1251",
     "cp1253",
     "cp1255",
@@ -41,16 +42,15 @@ COMMA_ADVICE = (
 
 
 class Blank(str):
-    """An empty value, ``~`` or ``null``: absent where that is allowed, otherwise a name."""
+    """An empty value, ``~`` or ``null``.
+
+    It counts as absent where a value is optional, and otherwise as a name.
+    """
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
-    """The text of a file, whichever way an editor saved it."""
-    encoding = encoding or next(
-        (name for mark, name in MARKS.items() if data.startswith(mark)), None
-    )
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    """Return the text of a file, detecting its encoding if none is given."""
+    encoding = encoding or _wide_encoding(data)
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff")
     except LookupError:
@@ -71,26 +71,40 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     return text
 
 
+def _wide_encoding(data: bytes) -> str | None:
+    """Return the kind of UTF-16 or UTF-32 that the first bytes show, if any."""
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
+
+
 def _guess_code_page(data: bytes) -> str:
+    """Return the likeliest Windows code page for text that is not UTF-8."""
     # Western European text has accents singly or in pairs; other scripts come in runs.
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data))
     if not re.search(rb"[\x80-\xff]{3}", words):
         return "cp1252"
-    best = charset_normalizer.from_bytes(words, cp_isolation=NON_LATIN_PAGES).best()
+    matches = charset_normalizer.from_bytes(words, cp_isolation=NON_LATIN_CODE_PAGES)
+    best = matches.best()
     return best.encoding if best else "cp1252"
 
 
 @dataclass
-class _Node:
+class _YamlNode:
+    """A string, or a list or dict of nodes, with its line in the file."""
+
     value: Any
     line: int
-    size: int = 1
-    depth: int = 0
+    size: int = 1  # the number of values, once aliases are expanded
+    depth: int = 0  # the levels of nesting below this node
 
 
 @dataclass
 class Document:
-    """Parsed YAML or JSON: plain data, where each part stood, and faults that did not stop the parse."""
+    """A parsed file: its data, the line of each key, and its repeated keys."""
 
     source: str
     data: Any = None
@@ -104,164 +118,186 @@ def parse(text: str, source: str) -> Document:
         text = text.replace("\t", " ")  # JSON may be indented with tabs
     document = Document(source)
     stream = YAML(typ="safe", pure=True).parse(text)
+    reader = _YamlReader(stream, document)
+    roots = []
     try:
-        reader = _Reader(stream, document)
-        roots = [
-            reader.node(next(stream), ())
-            for event in stream
-            if isinstance(event, events.DocumentStartEvent)
-        ]
+        for event in stream:
+            if isinstance(event, events.DocumentStartEvent):
+                roots.append(reader.read_node(next(stream), ()))
     except InputError:
         raise
-    except (
-        YAMLError,
-        ValueError,
-        OverflowError,
-        AssertionError,
-    ) as error:  # the last three: bad escapes, %YAML
-        mark = getattr(error, "problem_mark", None)
-        line = (
-            mark.line + 1
-            if mark
-            else text.count("\n", 0, getattr(error, "position", 0)) + 1
-        )
-        cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
-        advice = "; indent with spaces, not tabs" if "\\t" in cause else ""
-        if ":\xa0" in text or "\n\xa0" in text:
-            advice += "; the file has no-break spaces, as pasted text often does: retype them as plain spaces"
-        raise InputError(f"{source}:{line}: not valid YAML: {cause}{advice}") from None
+    # ruamel.yaml raises the last three for a bad escape or a bad %YAML line.
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
+        raise _syntax_error(error, text, source) from None
     roots = [root for root in roots if not isinstance(root.value, Blank)]
     if len(roots) > 1:
-        raise InputError(
-            f"{source}:{roots[1].line}: a second document starts here; keep one to a file"
-        )
-    document.data = _unfold(roots[0], (), document.lines) if roots else None
+        cause = "a second document starts here; keep one to a file"
+        raise reader.error(roots[1].line, cause)
+    if roots:
+        document.data = _to_plain_data(roots[0], (), document.lines)
     return document
 
 
-def _unfold(node: _Node, path: KeyPath, lines: dict[KeyPath, int]) -> Any:
+def _syntax_error(error: Exception, text: str, source: str) -> InputError:
+    """Return the parser's error as an InputError, with its line and any advice."""
+    mark = getattr(error, "problem_mark", None)
+    if mark:
+        line = mark.line + 1
+    else:
+        position = getattr(error, "position", 0)
+        line = text.count("\n", 0, position) + 1
+    cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
+    message = f"{source}:{line}: not valid YAML: {cause}"
+    if "\\t" in cause:
+        message += "; indent with spaces, not tabs"
+    if ":\xa0" in text or "\n\xa0" in text:
+        message += (
+            "; the file has no-break spaces, as pasted text often does: "
+            "retype them as plain spaces"
+        )
+    return InputError(message)
+
+
+def _to_plain_data(node: _YamlNode, path: KeyPath, lines: dict[KeyPath, int]) -> Any:
+    """Return a node's data, and record the line of each part of it in ``lines``."""
     lines[path] = node.line
     if isinstance(node.value, dict):
         return {
-            key: _unfold(child, (*path, key), lines)
+            key: _to_plain_data(child, (*path, key), lines)
             for key, child in node.value.items()
         }
     if isinstance(node.value, list):
         return [
-            _unfold(child, (*path, index), lines)
+            _to_plain_data(child, (*path, index), lines)
             for index, child in enumerate(node.value)
         ]
     return node.value
 
 
-class _Reader:
-    """Builds nodes from parser events, so that limits bite before anything is expanded."""
+class _YamlReader:
+    """Builds nodes from the parser's events.
+
+    The limits on size and nesting are checked here, before any alias is expanded.
+    """
 
     def __init__(self, stream: Iterator[Any], document: Document) -> None:
-        self.stream, self.document = stream, document
-        self.anchors: dict[str, _Node] = {}
+        self.stream = stream
+        self.document = document
+        self.anchors: dict[str, _YamlNode] = {}
 
-    def refuse(self, line: int, cause: str) -> InputError:
+    def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.document.source}:{line}: {cause}")
 
-    def node(self, event: Any, path: KeyPath) -> _Node:
+    def check_depth(self, depth: int, line: int) -> None:
+        if depth > limits.NESTING:
+            raise self.error(line, f"nested more than {limits.NESTING} levels deep")
+
+    def read_node(self, event: Any, path: KeyPath) -> _YamlNode:
+        """Read the node that starts with this event."""
         line = event.start_mark.line + 1
-        alias = isinstance(event, events.AliasEvent)
-        if alias and event.anchor not in self.anchors:
-            raise self.refuse(
-                line, f"the alias *{event.anchor} has no finished anchor before it"
-            )
-        if (
-            len(path) + (self.anchors[event.anchor].depth if alias else 0)
-            > limits.NESTING
-        ):
-            raise self.refuse(line, f"nested more than {limits.NESTING} levels deep")
-        if alias:
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self.anchors:
+                cause = f"the alias *{event.anchor} has no finished anchor before it"
+                raise self.error(line, cause)
             target = self.anchors[event.anchor]
-            return _Node(target.value, line, target.size, target.depth)
+            self.check_depth(len(path) + target.depth, line)
+            return replace(target, line=line)
+        self.check_depth(len(path), line)
         if isinstance(event, events.ScalarEvent):
-            # JSON writes characters beyond the basic plane as two escapes.
-            text = event.value.encode("utf-16", "surrogatepass").decode(
-                "utf-16", "replace"
-            )
-            node = _Node(
-                Blank(text)
-                if not event.style and text.lower() in ("", "~", "null")
-                else text,
-                line,
-            )
+            node = _YamlNode(_scalar_text(event), line)
+        elif isinstance(event, events.MappingStartEvent):
+            node = _YamlNode({}, line)
+            self.fill_mapping(node, path)
         else:
-            node = _Node(
-                {} if isinstance(event, events.MappingStartEvent) else [], line
-            )
-            (self.fill_mapping if isinstance(node.value, dict) else self.fill_list)(
-                node, path
-            )
+            node = _YamlNode([], line)
+            self.fill_list(node, path)
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
 
-    def child(self, parent: _Node, event: Any, path: KeyPath) -> _Node:
-        child = self.node(event, path)
+    def read_child(self, parent: _YamlNode, event: Any, path: KeyPath) -> _YamlNode:
+        """Read a node, and count it in its parent's size and depth."""
+        child = self.read_node(event, path)
         parent.size += child.size
         parent.depth = max(parent.depth, child.depth + 1)
         if parent.size > limits.VALUES:
-            raise self.refuse(
-                child.line,
-                f"more than {limits.VALUES:,} values once aliases are expanded",
-            )
+            cause = f"more than {limits.VALUES:,} values once aliases are expanded"
+            raise self.error(child.line, cause)
         return child
 
-    def fill_list(self, node: _Node, path: KeyPath) -> None:
+    def fill_list(self, node: _YamlNode, path: KeyPath) -> None:
+        """Read a list's items into its node."""
+        items = node.value
         previous = None
         while not isinstance(event := next(self.stream), events.SequenceEndEvent):
-            if _split_at_comma(previous, event) and re.match(r"0\d", event.value):
-                node.value[-1] = _Node(
-                    f"{node.value[-1].value},{event.value}", node.value[-1].line
-                )
+            if _is_split_number(previous, event) and re.match(r"0\d", event.value):
+                # YAML reads [10,000] as 10 and 000. Rejoin them, for the schema to
+                # refuse with advice on commas.
+                last = items[-1]
+                items[-1] = _YamlNode(f"{last.value},{event.value}", last.line)
             else:
-                node.value.append(self.child(node, event, (*path, len(node.value))))
+                items.append(self.read_child(node, event, (*path, len(items))))
             previous = event
 
-    def fill_mapping(self, node: _Node, path: KeyPath) -> None:
-        merged: dict[str, _Node] = {}
-        previous, previous_key = None, ""
+    def fill_mapping(self, node: _YamlNode, path: KeyPath) -> None:
+        """Read a mapping's keys into its node. They override any that are merged in."""
+        children = node.value
+        merged: dict[str, _YamlNode] = {}
+        previous = None
+        previous_name = ""
         while not isinstance(key_event := next(self.stream), events.MappingEndEvent):
-            key = self.node(key_event, (*path, "?"))
+            key = self.read_node(key_event, (*path, "?"))
             if not isinstance(key.value, str):
-                raise self.refuse(key.line, "a key must be plain text")
-            name, event = str(key.value), next(self.stream)
-            value = self.child(node, event, (*path, name))
+                raise self.error(key.line, "a key must be plain text")
+            name = str(key.value)
+            value_event = next(self.stream)
+            child = self.read_child(node, value_event, (*path, name))
+            continues_number = (
+                _is_split_number(previous, key_event)
+                and child.value == ""
+                and previous_name in children
+            )
             if name == "<<" and not getattr(key_event, "style", None):
-                for base in value.value if isinstance(value.value, list) else [value]:
-                    if not isinstance(base.value, dict):
-                        raise self.refuse(
-                            key.line,
-                            "a merge (<<) needs a mapping or a list of mappings",
-                        )
-                    merged |= {k: v for k, v in base.value.items() if k not in merged}
-            elif (
-                _split_at_comma(previous, key_event)
-                and value.value == ""
-                and previous_key in node.value
-            ):
-                # Inside braces YAML reads "amount: 10,000" as amount 10 and a key 000: put it back together.
-                node.value[previous_key].value += f",{name}"
+                self.merge(child, merged, key.line)
+            elif continues_number:
+                # YAML reads {amount: 10,000} as amount 10 and a key 000. Rejoin them.
+                children[previous_name].value += f",{name}"
                 previous = key_event
                 continue
-            elif name in node.value:
-                cause = f"repeated key; it is also on line {node.value[name].line}"
+            elif name in children:
+                cause = f"repeated key; it is also on line {children[name].line}"
                 self.document.faults.append((key.line, (*path, name), cause))
-                event = None
+                value_event = None  # the value is dropped, so nothing can continue it
             else:
-                node.value[name] = _Node(value.value, key.line, value.size, value.depth)
-            previous, previous_key = event, name
-        node.value = merged | node.value
+                children[name] = replace(child, line=key.line)
+            previous = value_event
+            previous_name = name
+        node.value = merged | children
+
+    def merge(self, node: _YamlNode, merged: dict[str, _YamlNode], line: int) -> None:
+        """Add the keys that a merge (``<<``) brings to ``merged``. The first wins."""
+        bases = node.value if isinstance(node.value, list) else [node]
+        for base in bases:
+            if not isinstance(base.value, dict):
+                cause = "a merge (<<) needs a mapping or a list of mappings"
+                raise self.error(line, cause)
+            for name, child in base.value.items():
+                merged.setdefault(name, child)
 
 
-def _split_at_comma(before: Any, after: Any) -> bool:
-    """Whether two scalars are the halves of one number with a comma in it."""
-    with suppress(AttributeError):
+def _scalar_text(event: Any) -> str:
+    """Return a scalar's text, as a Blank if it is an unquoted null."""
+    # JSON writes a character beyond U+FFFF as two escapes, and this joins them.
+    utf16 = event.value.encode("utf-16", "surrogatepass")
+    text: str = utf16.decode("utf-16", "replace")
+    if not event.style and text.lower() in ("", "~", "null"):
+        return Blank(text)
+    return text
+
+
+def _is_split_number(before: Any, after: Any) -> bool:
+    """Return whether two events are the halves of one number with a comma in it."""
+    with suppress(AttributeError):  # one of them is not a scalar
         touching = after.start_mark.index == before.end_mark.index + 1
         return touching and before.value[-1:].isdigit() and after.value[:1].isdigit()
     return False
