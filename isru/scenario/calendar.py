@@ -1,4 +1,4 @@
-"""Days that differ only by rounding, made one day."""
+"""The days of a scenario, with those that differ only by rounding merged into one."""
 
 from bisect import bisect_left
 
@@ -7,50 +7,48 @@ from isru.scenario.schema import Scenario, listed_days
 
 
 class Calendar:
-    """Called with any day, it gives the one number that stands for that day.
+    """Maps any day to the one number that represents that day in a scenario.
 
-    Rounding each day alone would not do: 1/6 + 1/6 and 1/3 may round to either side of a digit.
+    Rounding each day alone would not do: 1/6 + 1/6 and 1/3 may round to different
+    numbers. So the days that the scenario mentions are put in groups of close days,
+    and one number represents each group.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         self._horizon = scenario.horizon_days
-        # Never so wide that it swallows a duration which the scenario states.
-        self._tolerance = min(
-            [SAME_DAY, *(0.4 * days for days in _durations(scenario) if days >= 1e-6)]
-        )
-        self._days = sorted(_mentioned(scenario))
+        # The tolerance must not merge the start and end of a stated duration.
+        durations = [days for days in _durations(scenario) if days >= 1e-6]
+        self._tolerance = min([SAME_DAY, *(0.4 * days for days in durations)])
+        self._days = sorted(_mentioned_days(scenario))
         groups: list[list[float]] = []
         for day in self._days:
-            if not groups or not self._close(day, groups[-1][-1]):
+            if not groups or not self._is_close(day, groups[-1][-1]):
                 groups.append([])
             groups[-1].append(day)
-        self._stands_for = {
-            day: roundest
-            for group in groups
-            for roundest in [_roundest(group)]
-            for day in group
-        }
+        self._representative: dict[float, float] = {}
+        for group in groups:
+            self._representative |= dict.fromkeys(group, _with_fewest_digits(group))
 
-    def _close(self, one: float, other: float) -> bool:
+    def _is_close(self, one: float, other: float) -> bool:
         return abs(one - other) <= self._tolerance + 1e-14 * one
 
     def __call__(self, day: float) -> float:
+        """Return the number that represents a day."""
         after = bisect_left(self._days, day)
-        nearest = min(
-            self._days[max(after - 1, 0) : after + 1],
-            key=lambda known: abs(known - day),
-        )
-        return (
-            self._stands_for[nearest] if self._close(nearest, day) else round_day(day)
-        )
+        neighbours = self._days[max(after - 1, 0) : after + 1]
+        nearest = min(neighbours, key=lambda known: abs(known - day))
+        if self._is_close(nearest, day):
+            return self._representative[nearest]
+        return round_day(day)
 
     def days(self, schedule: tuple[float, ...] | Repeat) -> list[float]:
+        """Return the distinct days of a schedule, in order."""
         return sorted({self(day) for day in listed_days(schedule, self._horizon)})
 
     def flights(
         self, departs: tuple[float, ...] | Repeat, flight_days: float
     ) -> list[tuple[float, float]]:
-        """The days of departure and arrival of the flights that end within the horizon."""
+        """Return (departure, arrival) for each flight that ends within the horizon."""
         arrivals = {
             self(day): self(day + flight_days)
             for day in sorted(listed_days(departs, self._horizon))
@@ -62,7 +60,8 @@ class Calendar:
         ]
 
 
-def _roundest(days: list[float]) -> float:
+def _with_fewest_digits(days: list[float]) -> float:
+    """Round the days, and return the one that is shortest to write."""
     return min(map(round_day, days), key=lambda day: len(repr(day)))
 
 
@@ -75,6 +74,7 @@ def _schedules(scenario: Scenario) -> list[tuple[float, ...] | Repeat]:
 
 
 def _durations(scenario: Scenario) -> list[float]:
+    """Return the step of each repeating schedule, and each time of flight."""
     steps = [
         schedule.every
         for schedule in _schedules(scenario)
@@ -83,17 +83,19 @@ def _durations(scenario: Scenario) -> list[float]:
     return steps + [arc.flight_days for arc in scenario.arcs.values()]
 
 
-def _mentioned(scenario: Scenario) -> set[float]:
+def _mentioned_days(scenario: Scenario) -> set[float]:
+    """Return every day on which something in the scenario may start or end."""
     horizon = scenario.horizon_days
-    days = {horizon, *(site.day for site in scenario.sites.values())}
-    days.update(
-        site.day + (scenario.plants[site.plant].life_days or 0)
-        for site in scenario.sites.values()
-    )
+    days = {horizon}
+    for site in scenario.sites.values():
+        life_days = scenario.plants[site.plant].life_days or 0
+        days.update([site.day, site.day + life_days])
     for schedule in _schedules(scenario):
         days.update(listed_days(schedule, horizon))
     for arc in scenario.arcs.values():
         days.update(day + arc.flight_days for day in listed_days(arc.departs, horizon))
     for outage in scenario.outages.values():
-        days.update(day for day in (outage.from_day, outage.to_day) if day is not None)
+        days.add(outage.from_day)
+        if outage.to_day is not None:
+            days.add(outage.to_day)
     return days

@@ -1,4 +1,4 @@
-"""The value types of a scenario: numbers as people write them, names that must exist, schedules."""
+"""The value types of a scenario: numbers, names that must exist, and schedules."""
 
 import math
 import re
@@ -23,35 +23,43 @@ from isru.scenario import limits
 from isru.scenario.text import COMMA_ADVICE, Blank
 
 NUMBER_TEXT = re.compile(r"[-+]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+)([eE][-+]?\d+)?")
+NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+,[\d.,]+")
+CONTROL_CHARACTER = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
+)
 REPEATED = " (repeated)"  # marks a key given twice in different letter case
-SAME_DAY = 2e-6  # days this close are one; it covers the sum of a few that were written to six decimals
+# Days this close are one day. It allows for adding a few days written to six decimals.
+SAME_DAY = 2e-6
 Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
 class Outline:
-    """What a first look at the file shows, so that each entry can be checked though others are faulty."""
+    """Facts about the whole file, gathered before it is validated.
+
+    With them each entry can be checked, even if other entries are faulty.
+    """
 
     horizon_days: float
-    names: Mapping[str, list[str]]
-    counted: set[str]
-    designed: set[str]
-    developed: set[str]
-    payload_limited: bool
+    names: Mapping[str, list[str]]  # by kind, such as "node"
+    counted: set[str]  # items that come in whole units
+    designed: set[str]  # items with a design
+    developed: set[str]  # vehicles with a development cost
+    payload_limited: bool  # whether any vehicle has a payload capacity
 
 
+# The outline of the scenario that is being validated.
 OUTLINE: ContextVar[Outline] = ContextVar("outline")
 
 
 class FrozenDict(dict[str, Value]):
-    """A mapping that refuses changes, since a plan must keep the scenario it was solved for."""
+    """A dict that refuses changes, so that a plan's scenario stays as it was solved."""
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a scenario is frozen; make a changed copy with isru.change")
 
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = (
-        update
-    ) = _refuse
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FrozenDict, (dict(self),)
@@ -62,13 +70,13 @@ def is_blank(value: Any) -> bool:
 
 
 class Entry(BaseModel):
-    """A mapping with fixed keys, in any letter case. A blank optional key counts as absent."""
+    """A mapping with fixed keys, in any letter case. A blank optional key is absent."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
 
     @classmethod
     def keys(cls) -> dict[str, bool]:
-        """Each key as it is written, and whether it is required."""
+        """Return each key as it is written, and whether it is required."""
         return {
             field.alias or name: field.is_required()
             for name, field in cls.model_fields.items()
@@ -76,68 +84,74 @@ class Entry(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _fold_keys(cls, data: Any) -> Any:
+    def _normalise_keys(cls, data: Any) -> Any:
+        """Put the keys in lower case, and drop the optional keys that are blank."""
         if is_blank(data):
             return {}
         if not isinstance(data, Mapping):
             return data
         required = cls.keys()
-        folded: dict[str, Any] = {}
+        lowered: dict[str, Any] = {}
         for written, value in data.items():
             key = str(written).strip().lower()
-            folded[key + REPEATED * (key in folded)] = value
+            if key in lowered:
+                key += REPEATED  # so pydantic refuses it as an unknown key
+            lowered[key] = value
         return {
             key: value
-            for key, value in folded.items()
+            for key, value in lowered.items()
             if required.get(key, True) or not is_blank(value)
         }
 
 
 def brief(value: Any) -> str:
+    """Return a value's repr, cut to a length that suits a message."""
     text = repr(value)
     return text if len(text) <= 40 else text[:37] + "..."
 
 
+def _expected(kind: str, value: Any) -> ValueError:
+    """Return the error for a value of the wrong kind."""
+    got = "nothing" if value in (None, "") else brief(value)
+    return ValueError(f"expected {kind}, got {got}")
+
+
 def number(value: Any) -> float:
-    if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+,[\d.,]+", value.strip()):
+    """Convert a number, or the text of one, to a float. Raises ValueError otherwise."""
+    if isinstance(value, str) and NUMBER_WITH_COMMA.fullmatch(value.strip()):
         raise ValueError(f"{brief(value)} {COMMA_ADVICE}")
     if isinstance(value, str) and NUMBER_TEXT.fullmatch(value.strip()):
         value = float(value)
+    # Only NaN differs from itself.
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        raise ValueError(
-            f"expected a number, got {'nothing' if value in (None, '') else brief(value)}"
-        )
+        raise _expected("a number", value)
     if abs(value) > limits.NUMBER:  # type: ignore[operator]
         raise ValueError(f"must not exceed {limits.NUMBER:g}")
-    return float(value) + 0.0
+    return float(value) + 0.0  # turns -0.0 into 0.0
 
 
 def _name(value: Any) -> str:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, str | int)
-        or not str(value).strip()
-    ):
-        raise ValueError(
-            f"expected a name, got {'nothing' if value in (None, '') else brief(value)}"
-        )
-    if re.search(
-        r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", str(value)
-    ):
+    """Convert text or an integer to a name. Raises ValueError otherwise."""
+    has_name_type = isinstance(value, str | int) and not isinstance(value, bool)
+    if not has_name_type or not str(value).strip():
+        raise _expected("a name", value)
+    if CONTROL_CHARACTER.search(str(value)):
         raise ValueError("a name must be one line, without control characters")
     return str(value)
 
 
 def _known(kind: str, by_mass: bool = False) -> Callable[[str], str]:
+    """Return a validator which checks that the scenario has a `kind` of that name."""
+
     def check(name: str) -> str:
         outline = OUTLINE.get()
-        if name not in outline.names[kind]:
-            raise ValueError(
-                f"unknown {kind} {brief(name)}; {suggest(name, outline.names[kind])}"
-            )
+        known = outline.names[kind]
+        if name not in known:
+            raise ValueError(f"unknown {kind} {brief(name)}; {suggest(name, known)}")
         if by_mass and name in outline.counted:
             raise ValueError(
-                f"'{name}' is counted in whole units, but this must be a commodity in kg"
+                f"'{name}' is counted in whole units, "
+                "but this must be a commodity in kg"
             )
         return name
 
@@ -145,23 +159,26 @@ def _known(kind: str, by_mass: bool = False) -> Callable[[str], str]:
 
 
 def round_day(day: float) -> float:
-    """A day as it is shown. To compare days, use a ``Calendar``."""
+    """Round a day for display. To compare days, use a ``Calendar``."""
     return round(day, 9)
 
 
 def _within_horizon(day: float) -> float:
-    if day - SAME_DAY > (horizon := OUTLINE.get().horizon_days):
+    horizon = OUTLINE.get().horizon_days
+    if day - SAME_DAY > horizon:
         raise ValueError(f"day {day:.12g} is past the horizon, day {horizon:.12g}")
     return day
 
 
 def as_list(value: Any) -> Any:
+    """Return a sequence as a list or tuple, and any other value as a list of one."""
     if isinstance(value, np.ndarray | range):
         return list(value)
     return value if isinstance(value, list | tuple) else [value]
 
 
 def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Check that no value is listed twice, and return the values."""
     seen = set()
     for value in values:
         if value in seen:
@@ -213,21 +230,22 @@ class Repeat(Entry):
     last: Amount | None = None
 
     def count(self, horizon_days: float) -> float:
+        """Return the number of days, as a float because it may be infinite."""
         end = horizon_days if self.last is None else min(self.last, horizon_days)
         rounding = min(SAME_DAY, 0.4 * self.every)
-        return float(np.floor((max(end - self.first, 0) + rounding) / self.every)) + 1
+        span = max(end - self.first, 0) + rounding
+        return float(np.floor(span / self.every)) + 1
 
     @model_validator(mode="after")
     def _check(self) -> "Repeat":
         if self.last is not None and self.last < self.first - SAME_DAY:
             raise ValueError(f"last ({self.last:g}) is before first ({self.first:g})")
-        if (
-            limits.SCHEDULE_DAYS
-            < (count := self.count(OUTLINE.get().horizon_days))
-            < math.inf
-            or self.every < 1e-6
-        ):
+        count = self.count(OUTLINE.get().horizon_days)
+        # An invalid horizon makes the count infinite, and is reported on its own.
+        too_many = limits.SCHEDULE_DAYS < count < math.inf
+        if too_many or self.every < 1e-6:
             raise ValueError(
-                f"every: {self.every:g} gives {count:.3g} days; the limit is {limits.SCHEDULE_DAYS:,}"
+                f"every: {self.every:g} gives {count:.3g} days; "
+                f"the limit is {limits.SCHEDULE_DAYS:,}"
             )
         return self

@@ -1,4 +1,4 @@
-"""Ceilings on input, far above real use, so that a slip is refused before memory is spent."""
+"""Limits on input, far above real use, that refuse a mistake before it fills memory."""
 
 FILE_BYTES = 500_000
 NESTING = 20
@@ -8,6 +8,8 @@ SCHEDULE_DAYS = 20_000
 YEARS = 20_000  # of operating costs, or in a cash flow
 CURVE_INTERVALS = 1_000
 ITEMS = 300
-FLUID_KINDS = 12  # that share containers; the capacity rows grow as two to this power
-MODEL_SIZE = 1_000_000  # flights, waits and draws, times items; in a hedge, of all its futures together
+# Kinds of fluid that share containers. The capacity constraints grow as 2 ** kinds.
+FLUID_KINDS = 12
+# Flights, waits and draws, times items. In a hedge, all the futures count together.
+MODEL_SIZE = 1_000_000
 FUTURES = 200

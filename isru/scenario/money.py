@@ -1,4 +1,4 @@
-"""Money over time, as plain numbers: what a payment counts for, and when a plant's bills fall due."""
+"""Money over time, as plain numbers: discounting, operating costs and sales."""
 
 import math
 
@@ -11,49 +11,52 @@ from isru.scenario.schema import DAYS_PER_YEAR, Scenario, Site
 
 
 def discount(scenario: Scenario, days: ArrayLike) -> Array:
-    """What a dollar on each of these days is worth on day 0."""
+    """Return what a dollar on each of these days is worth on day 0."""
     years = np.asarray(days, dtype=float) / DAYS_PER_YEAR
     return np.asarray((1 + scenario.discount_rate_per_year) ** -years)
 
 
 def retirement_day(scenario: Scenario, site: Site) -> float:
-    """The end of the plant's life, or of the campaign."""
-    return min(
-        site.day + (scenario.plants[site.plant].life_days or math.inf),
-        scenario.horizon_days,
-    )
+    """Return the day on which a site's plant ends its life, or the campaign ends."""
+    life_days = scenario.plants[site.plant].life_days or math.inf
+    return min(site.day + life_days, scenario.horizon_days)
 
 
 def operating_bills(scenario: Scenario, site: Site) -> tuple[Array, Array]:
-    """The days on which a plant's operating cost is paid, and the years that each payment covers."""
+    """Return the days of a plant's operating bills, and the years that each covers.
+
+    A bill falls due at the end of each year of operation, and at retirement.
+    """
     last = retirement_day(scenario, site)
     days = np.append(np.arange(site.day, last, DAYS_PER_YEAR), last)
     return days[1:], np.diff(days) / DAYS_PER_YEAR
 
 
 def has_sales(scenario: Scenario) -> bool:
+    """Return whether any demand has a price, which makes it an optional sale."""
     return any(demand.price_usd is not None for demand in scenario.demands.values())
 
 
 def on_offer_usd(scenario: Scenario) -> float:
-    """What the campaign would earn if it made every sale, discounted."""
-    if not (
-        sales := [demand for demand in scenario.demands.values() if demand.price_usd]
-    ):
+    """Return what the campaign would earn if it made every sale, discounted."""
+    sales = [demand for demand in scenario.demands.values() if demand.price_usd]
+    if not sales:
         return 0.0
     calendar = Calendar(scenario)
-    return sum(
-        s.amount
-        * (s.price_usd or 0)
-        * float(discount(scenario, calendar.days(s.days)).sum())
-        for s in sales
-    )
+    revenues = []
+    for sale in sales:
+        usd_each_day = sale.amount * (sale.price_usd or 0)
+        factors = discount(scenario, calendar.days(sale.days))
+        revenues.append(usd_each_day * float(factors.sum()))
+    return sum(revenues)
 
 
 def format_cost(amount: float, unit: str) -> str:
-    """A cost as it is printed. ``unit`` is a scenario's ``cost_unit``."""
+    """Return a cost as it is printed. ``unit`` is a scenario's ``cost_unit``."""
+    sign = "-" if round(amount) < 0 else ""
     size = abs(amount)
-    in_dollars = f"${size / 1e6:,.1f}M" if size >= 1e6 else f"${size:,.0f}"
-    return "-" * (round(amount) < 0) + (
-        f"{size:,.0f} kg" if unit == "kg" else in_dollars
-    )
+    if unit == "kg":
+        return f"{sign}{size:,.0f} kg"
+    if size >= 1e6:
+        return f"{sign}${size / 1e6:,.1f}M"
+    return f"{sign}${size:,.0f}"

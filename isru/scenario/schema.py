@@ -1,4 +1,8 @@
-"""Scenario format 1. The descriptions here become the JSON Schema and the book's key tables."""
+"""Scenario format 1.
+
+The class docstrings and the descriptions of keys become the JSON Schema and the book's
+tables of keys.
+"""
 
 import hashlib
 import json
@@ -34,12 +38,14 @@ DAYS_PER_YEAR = 365.0
 
 
 def _key(description: str, default: Any = ..., **more: Any) -> Any:
+    """Declare a key of the file. It is required unless it has a default."""
     if default == {}:
         return Field(default_factory=FrozenDict, description=description)
     return Field(default, description=description, **more)
 
 
 def _shape(value: Any) -> str:
+    """Return the tag that tells pydantic which form of a curve or schedule this is."""
     return "<mapping>" if isinstance(value, Mapping | Entry) else "<list>"
 
 
@@ -59,9 +65,8 @@ def _check_points(
         raise ValueError(
             f"a curve needs from 2 to {limits.CURVE_INTERVALS + 1:,} [x, y] points"
         )
-    if points[0][0] != 0 or any(
-        left[0] >= right[0] for left, right in pairwise(points)
-    ):
+    x = [point[0] for point in points]
+    if x[0] != 0 or any(left >= right for left, right in pairwise(x)):
         raise ValueError("a curve's x values must start at 0 and rise")
     return points
 
@@ -75,9 +80,9 @@ Curve = Annotated[
     Annotated[Points, Tag("<list>")] | Annotated[Slopes, Tag("<mapping>")],
     Discriminator(_shape),
 ]
-Days = Annotated[f.Several[f.Day], Tag("<list>")]
+DayList = Annotated[f.Several[f.Day], Tag("<list>")]
 Schedule = Annotated[
-    Days | Annotated[f.Repeat, Tag("<mapping>")], Discriminator(_shape)
+    DayList | Annotated[f.Repeat, Tag("<mapping>")], Discriminator(_shape)
 ]
 Parts = Annotated[ByCommodity[Positive], Field(min_length=1)]
 
@@ -85,12 +90,10 @@ Parts = Annotated[ByCommodity[Positive], Field(min_length=1)]
 def listed_days(
     schedule: tuple[float, ...] | f.Repeat, horizon_days: float
 ) -> tuple[float, ...]:
-    """The days of a schedule, not rounded."""
+    """Return the days of a schedule, not rounded."""
     if isinstance(schedule, f.Repeat):
-        return tuple(
-            schedule.first + step * schedule.every
-            for step in range(int(schedule.count(horizon_days)))
-        )
+        count = int(schedule.count(horizon_days))
+        return tuple(schedule.first + step * schedule.every for step in range(count))
     return schedule
 
 
@@ -113,7 +116,7 @@ class Node(Entry):
 
 
 class Design(Entry):
-    """Curves from which the model picks one size for a vehicle or tank type (Eqs. 33-37)."""
+    """Curves from which the model picks a vehicle or tank type's size (Eqs. 33-37)."""
 
     dry_mass_kg: Curve = _key("Dry mass against capacity.")
     cost_usd: Curve = _key("The cost of one unit against its dry mass.")
@@ -136,6 +139,7 @@ class Design(Entry):
 
     @property
     def largest_kg(self) -> float:
+        """The largest capacity that the model may pick."""
         if isinstance(self.dry_mass_kg, Slopes) or self.max_capacity_kg:
             return self.max_capacity_kg or 0.0
         return self.dry_mass_kg[-1][0]
@@ -207,10 +211,10 @@ class Vehicle(Entry):
 
     @model_validator(mode="after")
     def _check(self) -> "Vehicle":
-        given = (self.dry_mass_kg is not None) + (
-            self.propellant_capacity_kg is not None
-        )
-        if given != (0 if self.design else 2):
+        sizes = (self.dry_mass_kg, self.propellant_capacity_kg)
+        given = sum(size is not None for size in sizes)
+        needed = 0 if self.design else 2
+        if given != needed:
             raise ValueError(
                 "give either dry_mass_kg and propellant_capacity_kg, or design"
             )
@@ -230,11 +234,10 @@ class Launcher(Entry):
 
 
 def _as_flag(value: Any) -> Any:
-    """A file's ``true`` may arrive as text. A vehicle of that name comes first."""
+    """Convert text such as ``true`` to a boolean, unless a vehicle has that name."""
     if isinstance(value, str) and value not in OUTLINE.get().names["vehicle"]:
-        return {"true": True, "yes": True, "false": False, "no": False}.get(
-            _lower(value), value
-        )
+        flags = {"true": True, "yes": True, "false": False, "no": False}
+        return flags.get(_lower(value), value)
     return value
 
 
@@ -305,13 +308,8 @@ class Site(Entry):
 
     @model_validator(mode="after")
     def _check(self) -> "Site":
-        if (
-            sum(
-                mass is not None
-                for mass in (self.min_mass_kg, self.existing_kg, self.mass_kg)
-            )
-            > 1
-        ):
+        masses = (self.min_mass_kg, self.existing_kg, self.mass_kg)
+        if sum(mass is not None for mass in masses) > 1:
             raise ValueError("give only one of min_mass_kg, existing_kg and mass_kg")
         return self
 
@@ -370,7 +368,8 @@ class Outage(Entry):
     arc: f.ArcName | None = _key("The arc that is closed to departures.", None)
     from_day: f.Day = _key("The first day affected.")
     to_day: f.Day | None = _key(
-        "A site works again from this day; an arc is still closed on it. The horizon by default.",
+        "A site works again from this day; an arc is still closed on it. "
+        "The horizon by default.",
         None,
     )
     level: f.Share = _key("The share of a site's throughput that remains.", 0.0)
@@ -387,9 +386,11 @@ class Outage(Entry):
 
 
 def _check_format(value: Any) -> int:
-    if f.number(value) != FORMAT:
+    version = f.number(value)
+    if version != FORMAT:
         raise ValueError(
-            f"this isru reads format {FORMAT}, not {f.number(value):g}; a newer one needs a newer isru"
+            f"this isru reads format {FORMAT}, not {version:g}; "
+            "a newer one needs a newer isru"
         )
     return FORMAT
 
@@ -398,7 +399,7 @@ Format = Annotated[Literal[1], BeforeValidator(_check_format)]
 
 
 class Scenario(Entry):
-    """A campaign: the network, what moves on it, what may be built, and what is needed. Frozen."""
+    """A frozen campaign: the network, what moves, what may be built, what is needed."""
 
     format: Format = _key("The version of the file format.")
     name: f.Name | None = _key("A title for summaries and figures.", None)
@@ -426,6 +427,7 @@ class Scenario(Entry):
     def _with_outline(
         cls, data: Any, validate: Callable[[Any], "Scenario"]
     ) -> "Scenario":
+        """Validate with the outline set, so that entries can check names and days."""
         token = OUTLINE.set(outline(data))
         try:
             return validate(data)
@@ -433,89 +435,127 @@ class Scenario(Entry):
             OUTLINE.reset(token)
 
     def days(self, schedule: tuple[float, ...] | f.Repeat) -> list[float]:
-        """The days of a schedule, in order."""
-        return sorted(
-            {f.round_day(day) for day in listed_days(schedule, self.horizon_days)}
-        )
+        """Return the days of a schedule, in order.
+
+        Parameters
+        ----------
+        schedule : tuple of float, or a repeating schedule
+            An arc's ``departs``, or the ``days`` of a supply or a demand.
+
+        Returns
+        -------
+        list of float
+            Each day once, rounded to nine decimals. A repeating schedule ends at its
+            ``last`` day or at the horizon, whichever comes first.
+        """
+        days = listed_days(schedule, self.horizon_days)
+        return sorted({f.round_day(day) for day in days})
 
     def is_counted(self, item: str) -> bool:
-        """Whether an item comes in whole units and not in kg."""
+        """Return whether an item comes in whole units and not in kg."""
         commodity = self.commodities.get(item)
         return commodity is None or bool(commodity.unit_mass_kg or commodity.design)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data that ``isru.load`` reads back. Keys at their defaults are left out."""
-        # An empty list of vehicles stays, since stored fingerprints and users' programs count on it.
-        data: dict[str, Any] = {"vehicles": {}} | self.model_dump(
-            mode="json", exclude_defaults=True
-        )
+        """Return the scenario as plain data, which :func:`isru.load` reads back.
+
+        Returns
+        -------
+        dict
+            A new dict with the keys of a scenario file. Keys at their defaults are left
+            out, except ``vehicles``.
+        """
+        data = self.model_dump(mode="json", exclude_defaults=True)
+        # Stored fingerprints and users' programs count on this key, even when empty.
+        data.setdefault("vehicles", {})
         return {key: data[key] for key in type(self).model_fields if key in data}
 
     def fingerprint(self, **settings: Any) -> str:
-        """A short hash of the scenario's content, and of any settings that also decide a result."""
+        """Return a short hash of the scenario's content.
+
+        Parameters
+        ----------
+        **settings
+            Other values that decide a result, such as ``gap=1e-4``. They are hashed
+            with the scenario.
+
+        Returns
+        -------
+        str
+            Sixteen hexadecimal digits. The order of keys does not affect them.
+
+        Raises
+        ------
+        TypeError
+            If a setting cannot be written as JSON.
+        """
         text = json.dumps([self.to_dict(), settings], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def __repr__(self) -> str:
-        return f"<Scenario {self.name or 'without a name'}: {len(self.nodes)} nodes, {self.horizon_days:g} days>"
+        name = self.name or "without a name"
+        return f"<Scenario {name}: {len(self.nodes)} nodes, {self.horizon_days:g} days>"
 
     __str__ = __repr__
 
 
 def part(data: Any, key: str) -> Any:
-    """A key's value in data that is not yet validated, or None."""
+    """Return a key's value in data that is not yet validated, or None."""
     if isinstance(data, Entry):
         return getattr(data, key, None)
-    found = (
-        (v for k, v in data.items() if str(k).strip().lower() == key)
-        if isinstance(data, Mapping)
-        else ()
-    )
-    return next((value for value in found if not f.is_blank(value)), None)
+    if isinstance(data, Mapping):
+        for written, value in data.items():
+            if str(written).strip().lower() == key and not f.is_blank(value):
+                return value
+    return None
 
 
 def entries(data: Any, section: str) -> dict[str, Any]:
+    """Return a section's entries by name, from data that is not yet validated."""
     found = part(data, section)
-    return (
-        {str(name): entry for name, entry in found.items()}
-        if isinstance(found, Mapping)
-        else {}
-    )
+    if not isinstance(found, Mapping):
+        return {}
+    return {str(name): entry for name, entry in found.items()}
 
 
 def outline(data: Any) -> f.Outline:
-    commodities, vehicles = entries(data, "commodities"), entries(data, "vehicles")
+    """Gather what the validators must know of the whole file, valid or not."""
+    commodities = entries(data, "commodities")
+    vehicles = entries(data, "vehicles")
     names = {
         kind: list(entries(data, kind + "s"))
         for kind in ("node", "vehicle", "plant", "site", "arc")
     }
-    names |= {"commodity": list(commodities), "item": [*commodities, *vehicles]}
-    designed = {
-        name
-        for name, item in (commodities | vehicles).items()
-        if part(item, "design") is not None
-    }
-    counted = {
-        name
-        for name, item in commodities.items()
-        if part(item, "unit_mass_kg") is not None
-    }
-    horizon = math.inf
-    with suppress(ValueError):
-        if (written := f.number(part(data, "horizon_days"))) >= 0:
-            horizon = written
-    limited = any(
-        part(vehicle, "payload_capacity_kg") is not None
-        for vehicle in vehicles.values()
-    )
+    names["commodity"] = list(commodities)
+    names["item"] = [*commodities, *vehicles]
+    designed = _names_with("design", commodities | vehicles)
     developed = {
         name
         for name, vehicle in vehicles.items()
         if _above_zero(part(vehicle, "development_usd"))
     }
     return f.Outline(
-        horizon, names, counted | designed | set(vehicles), designed, developed, limited
+        horizon_days=_horizon_days(data),
+        names=names,
+        counted=_names_with("unit_mass_kg", commodities) | designed | set(vehicles),
+        designed=designed,
+        developed=developed,
+        payload_limited=bool(_names_with("payload_capacity_kg", vehicles)),
     )
+
+
+def _names_with(key: str, section: dict[str, Any]) -> set[str]:
+    """Return the names of the entries that give a key."""
+    return {name for name, entry in section.items() if part(entry, key) is not None}
+
+
+def _horizon_days(data: Any) -> float:
+    """Return the horizon, or infinity if it is invalid, so that no day is past it."""
+    with suppress(ValueError):
+        horizon = f.number(part(data, "horizon_days"))
+        if horizon >= 0:
+            return horizon
+    return math.inf
 
 
 def _above_zero(value: Any) -> bool:
