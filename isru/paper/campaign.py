@@ -21,7 +21,10 @@ Data = dict[str, Any]
 
 
 class Arguments(Entry):
-    """Checked like a scenario, so text such as papermill's ``"false"`` or ``"1e-1"`` means what it says."""
+    """The arguments of ``case``, checked and converted like a scenario's values.
+
+    papermill may pass them as text, such as ``"false"`` or ``"1e-1"``.
+    """
 
     architecture: Literal["concentrated", "distributed", "none"]
     setup: bool
@@ -52,40 +55,50 @@ def case(
     Parameters
     ----------
     architecture : str
-        ``concentrated``, ``distributed``, or ``none`` for no ISRU at all. A distributed campaign
-        may build at EML1, but need not.
-    setup : bool
-        Whether the first year has no demands.
-    years : int
-        The length of the campaign, with any setup phase.
-    productivity : float
-        Multiplies every plant's throughput.
-    volume_discount, cost_discount : float
-        The shares by which throughput per kg rises, and cost per kg falls, at each mass interval.
-    mass_interval_kg : float
+        ``concentrated``, ``distributed``, or ``none`` for no ISRU at all. A distributed
+        campaign may build at EML1, but need not.
+    setup : bool, default False
+        Whether the first year is a setup phase, with no demands.
+    years : int, default 3
+        The length of the campaign, including any setup phase.
+    productivity : float, default 1.0
+        The factor by which every plant's throughput is multiplied.
+    volume_discount : float, default 0.1
+        The share by which throughput per kg of plant rises at each mass interval.
+    cost_discount : float, default 0.1
+        The share by which cost per kg of plant falls at each mass interval.
+    mass_interval_kg : float, default 3000.0
         The length of that interval.
-    leo_eml1_delta_v_km_s : float
-        The delta-v between LEO and EML1. It holds both ways, unless the way back is aerobraked.
-    propellant_tank_ratio : float
+    leo_eml1_delta_v_km_s : float, default 3.77
+        The delta-v between LEO and EML1. It holds both ways, unless the way back is
+        aerobraked.
+    propellant_tank_ratio : float, default 1.478
         The kg of propellant that a kg of tank holds.
-    reading : str
-        The assumptions that fill in the inputs we lack: ``reference``, or ``calibrated``, which was
-        picked for its fit to the costs of Table 5. Join :data:`SWITCHES` to either with ``+``, as in
-        ``calibrated+must_distribute``.
+    reading : str, default "reference"
+        The assumptions that fill in the inputs we lack: ``reference``, or
+        ``calibrated``, which was picked for its fit to the costs of Table 5. Join
+        :data:`SWITCHES` to either with ``+``, as in ``calibrated+must_distribute``.
 
     Returns
     -------
     Scenario
+        The campaign, ready for :func:`isru.solve`.
 
     Raises
     ------
     InputError
-        If an argument is not valid.
+        If an argument is not valid, or two arguments conflict.
+
+    Examples
+    --------
+    >>> import isru
+    >>> isru.paper.case("distributed", setup=True).name
+    'Cislunar campaign, distributed ISRU, with setup phase'
     """
+    if isinstance(architecture, str):
+        architecture = architecture.lower()
     given = {
-        "architecture": architecture.lower()
-        if isinstance(architecture, str)
-        else architecture,
+        "architecture": architecture,
         "setup": setup,
         "years": years,
         "productivity": productivity,
@@ -98,17 +111,16 @@ def case(
     try:
         arguments = Arguments.model_validate(given)
     except ValidationError as failure:
-        raise InputError(
-            *(f"{path[0]}: {cause}" for path, cause in reworded(failure))
-        ) from None
-    on, data = switches(reading), _base().to_dict()
+        problems = [f"{path[0]}: {cause}" for path, cause in reworded(failure)]
+        raise InputError(*problems) from None
+    on = switches(reading)
+
+    data = _shipped_scenario().to_dict()
     kind = "no" if arguments.architecture == "none" else arguments.architecture
-    data["name"] = (
-        f"Cislunar campaign, {kind} ISRU, {'with' if arguments.setup else 'no'} setup phase"
-    )
-    data["commodities"]["propellant_tank"]["capacity_kg_per_kg"] = (
-        arguments.propellant_tank_ratio
-    )
+    phase = "with setup phase" if arguments.setup else "no setup phase"
+    data["name"] = f"Cislunar campaign, {kind} ISRU, {phase}"
+    tank = data["commodities"]["propellant_tank"]
+    tank["capacity_kg_per_kg"] = arguments.propellant_tank_ratio
     _set_network(data, arguments, on)
     _set_timing(data, arguments, on)
     _set_order_of_legs(data, on)
@@ -118,17 +130,19 @@ def case(
 
 
 @cache
-def _base() -> Scenario:
+def _shipped_scenario() -> Scenario:
     return example("cislunar")
 
 
 def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
+    """Set the arcs and the rules for storage. ``on`` holds the switches that are on."""
     arcs = data["arcs"]
     delta_v = arguments.leo_eml1_delta_v_km_s
     if "low_eml1_delta_v" in on:
         if delta_v != arcs["leo_eml1"]["delta_v_km_s"]:
             raise InputError(
-                "leo_eml1_delta_v_km_s: the switch low_eml1_delta_v sets it too; give one of them"
+                "leo_eml1_delta_v_km_s: the switch low_eml1_delta_v sets it too; "
+                "give one of them"
             )
         delta_v = 3.60
     for name in ("leo_eml1", "eml1_leo"):
@@ -137,16 +151,13 @@ def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
         arcs["leo_geo"]["delta_v_km_s"] = 3.90
     if "aerobraking" in on:
         arcs["eml1_leo"]["delta_v_km_s"] = 0.77
-    if (
-        "direct_moon_arc" in on
-    ):  # two days, so that it lands with the flights through EML1
-        departs = dict(arcs["leo_geo"]["departs"])
+    if "direct_moon_arc" in on:
         arcs["leo_moon"] = {
             "from": "LEO",
             "to": "Moon",
             "delta_v_km_s": 5.93,
-            "flight_days": 2,
-            "departs": departs,
+            "flight_days": 2,  # so that it lands with the flights through EML1
+            "departs": dict(arcs["leo_geo"]["departs"]),
         }
     if "launcher_holds_propellant" in on:
         arcs["launch"]["contained"] = False
@@ -158,92 +169,107 @@ def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
 
 
 def _set_timing(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
-    years = arguments.years + (arguments.setup and "setup_adds_year" in on)
-    if years <= arguments.setup:
+    """Set the horizon, and the days of the demands and of the payload's supply."""
+    years = arguments.years
+    if arguments.setup and "setup_adds_year" in on:
+        years += 1
+    if arguments.setup and years < 2:
         raise InputError(
-            "years: a campaign with a setup phase needs at least 2, since the first has no demands"
+            "years: a campaign with a setup phase needs at least 2, "
+            "since the first has no demands"
         )
-    into_year = WINDOW_DAYS * (
-        1 + ("demands_later" in on) - ("demands_first_window" in on)
-    )
-    first_due = arguments.setup * DAYS_PER_YEAR + into_year
+
+    # The days from the start of a year to the launch window that serves its demands.
+    if "demands_first_window" in on:
+        into_year = 0.0
+    elif "demands_later" in on:
+        into_year = 2 * WINDOW_DAYS
+    else:
+        into_year = WINDOW_DAYS
+    setup_days = DAYS_PER_YEAR if arguments.setup else 0.0
+    first_launch = setup_days + into_year
+
     data["horizon_days"] = (years - 1) * DAYS_PER_YEAR + into_year + 3
     for demand in data["demands"].values():
-        demand["days"]["first"] = first_due + (2 if demand["node"] == "EML1" else 3)
+        days_after_launch = 2 if demand["node"] == "EML1" else 3
+        demand["days"]["first"] = first_launch + days_after_launch
     payload = data["supplies"]["payload"]
-    payload["days"]["first"] = first_due
+    payload["days"]["first"] = first_launch
     if "payload_ahead" in on:
-        payload |= {"days": {"first": 0, "every": WINDOW_DAYS}, "amount": None}
+        payload["days"] = {"first": 0, "every": WINDOW_DAYS}
+        payload["amount"] = None
 
 
 def _set_order_of_legs(data: Data, on: frozenset[str]) -> None:
-    arcs, horizon = data["arcs"], data["horizon_days"]
-
-    def days(*steps: float) -> list[float]:
-        """Those days of every window. A negative one is late in the window before."""
-        every = (
-            float(window + step)
-            for window in np.arange(0, horizon, WINDOW_DAYS)
-            for step in steps
-        )
-        return [day for day in every if 0 < day <= horizon]
-
+    """Set the days within each launch window on which the arcs are open."""
+    arcs = data["arcs"]
+    horizon = data["horizon_days"]
     for name in LEGS_HOME:
         usual = arcs[name]["departs"]["first"]
+        early = usual - 2
         if "return_first" in on:
-            arcs[name]["departs"]["first"] = usual - 2 + WINDOW_DAYS
-            if not days(usual - 2):
+            arcs[name]["departs"]["first"] = early + WINDOW_DAYS
+            if not _in_every_window([early], horizon):
                 del arcs[name]
         if "either_order" in on:
-            arcs[name]["departs"] = days(usual - 2, usual)
+            arcs[name]["departs"] = _in_every_window([early, usual], horizon)
     if "open_order" in on:
         for name in arcs.keys() - {"launch"}:
-            arcs[name]["departs"] = days(-1, 0, 1, 2)
+            arcs[name]["departs"] = _in_every_window([-1, 0, 1, 2], horizon)
+
+
+def _in_every_window(offsets: list[float], horizon: float) -> list[float]:
+    """Return the days at these offsets from the start of each launch window.
+
+    An offset may be negative. Only days after day 0 and within the horizon are kept.
+    """
+    days = []
+    for start in np.arange(0, horizon, WINDOW_DAYS):
+        days += [float(start + offset) for offset in offsets]
+    return [day for day in days if 0 < day <= horizon]
 
 
 def _set_plants(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
+    """Set each plant's curves of throughput and cost (Eqs. 38-40)."""
     for plant in data["plants"].values():
-        plant["throughput_kg_per_year"]["slope"] *= arguments.productivity
-        plant["throughput_kg_per_year"] |= {
-            "change": arguments.volume_discount,
-            "every_kg": arguments.mass_interval_kg,
-        }
-        plant["cost_usd"] |= {
-            "change": -arguments.cost_discount,
-            "every_kg": arguments.mass_interval_kg,
-        }
+        throughput = plant["throughput_kg_per_year"]
+        throughput["slope"] *= arguments.productivity
+        throughput["change"] = arguments.volume_discount
+        throughput["every_kg"] = arguments.mass_interval_kg
+        cost = plant["cost_usd"]
+        cost["change"] = -arguments.cost_discount
+        cost["every_kg"] = arguments.mass_interval_kg
         if "no_fixed_cost" in on:
-            curve = piecewise(Slopes(**plant["cost_usd"]), plant["max_mass_kg"])
-            plant["cost_usd"] = (
-                np.column_stack([curve.x, curve.y - curve.y[0]]).round(2).tolist()
-            )
+            curve = piecewise(Slopes(**cost), plant["max_mass_kg"])
+            fixed_cost = curve.y[0]
+            points = np.column_stack([curve.x, curve.y - fixed_cost])
+            plant["cost_usd"] = points.round(2).tolist()
 
 
 def _set_sites(data: Data, architecture: str, on: frozenset[str]) -> None:
+    """Set where and when plants may be built, and which exist from the start."""
     sites = data["sites"]
     if architecture == "none":
-        data["sites"] = data["plants"] = {}
+        data["sites"] = {}
+        data["plants"] = {}
         return
     if architecture == "concentrated":
         del sites["eml1_dwe"]
     if "deploy_any_window" in on:
-        for name, site in [
-            (name, site) for name, site in sites.items() if "existing_kg" not in site
-        ]:
-            for window in range(
-                1, int(data["horizon_days"] // WINDOW_DAYS)
-            ):  # the last is too late to make anything
-                sites[f"{name}_{window + 1}"] = site | {
-                    "day": site["day"] + window * WINDOW_DAYS
-                }
+        # The last window is left out, since it is too late to make anything.
+        windows = int(data["horizon_days"] // WINDOW_DAYS)
+        to_build = [name for name, site in sites.items() if "existing_kg" not in site]
+        for name in to_build:
+            for window in range(1, windows):
+                day = sites[name]["day"] + window * WINDOW_DAYS
+                sites[f"{name}_{window + 1}"] = sites[name] | {"day": day}
     if "must_distribute" in on and "eml1_dwe" in sites:
         sites["eml1_dwe"]["min_mass_kg"] = 1000
     for plant in ("swe", "dwe"):
+        initial = sites[f"initial_{plant}"]
         if "initial_each" in on:
-            sites[f"initial_{plant}"]["existing_kg"] = 1000
+            initial["existing_kg"] = 1000
         if "initial_paid" in on:
-            sites[f"moon_{plant}"]["min_mass_kg"] = sites[f"initial_{plant}"][
-                "existing_kg"
-            ]
-        if on & {"initial_paid", "initial_none"}:
+            sites[f"moon_{plant}"]["min_mass_kg"] = initial["existing_kg"]
+        if "initial_paid" in on or "initial_none" in on:
             del sites[f"initial_{plant}"]

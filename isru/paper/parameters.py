@@ -1,4 +1,7 @@
-"""Checks the parameters of the notebooks that papermill runs, since it only warns about a misspelt one."""
+"""Checks on the parameters of the notebooks that papermill runs.
+
+papermill itself only warns about a misspelt parameter, and runs on with the default.
+"""
 
 import inspect
 import sys
@@ -25,41 +28,77 @@ NOT_PARAMETERS = {
     "campaign",
     "folder",
     "plan",
+    "futures_file",
+    "hedged",
 }
-NOT_PARAMETERS |= {"futures_file", "hedged"}
 
 
 def path(name: str, value: Any) -> str | None:
-    """A parameter that names a file or folder. papermill turns ``0`` or ``2026_12_21`` into a number."""
+    """Return a notebook parameter that names a file or a folder, as text.
+
+    Parameters
+    ----------
+    name : str
+        The parameter's name, for the warning.
+    value : object
+        The parameter's value, as papermill passed it.
+
+    Returns
+    -------
+    str or None
+        The path, or None if the value is None, False or empty.
+
+    Warns
+    -----
+    InputWarning
+        If the value is a number. papermill turns a name such as ``0`` or ``2026_12_21``
+        into a number, which may not be spelt as the name was.
+    """
     if isinstance(value, Real) and value is not False:
-        message = f"{name}: came as the number {value}, which may not be how it was written; pass it with -r, not -p"
+        message = (
+            f"{name}: came as the number {value}, which may not be how it was written; "
+            "pass it with -r, not -p"
+        )
         warnings.warn(message, InputWarning, stacklevel=2)
-        print(
-            f"warning: {message}", file=sys.__stderr__
-        )  # papermill's console does not show a cell's warnings
+        # papermill's console does not show a cell's warnings.
+        print(f"warning: {message}", file=sys.__stderr__)
         return str(value)
     return str(value) if value else None
 
 
 def requested(namespace: Mapping[str, Any]) -> Scenario:
-    """The scenario that a notebook's variables ask for."""
-    defaults = {
-        name: argument.default
-        for name, argument in inspect.signature(case).parameters.items()
-    }
+    """Return the scenario that the parameters of ``case.ipynb`` ask for.
+
+    Parameters
+    ----------
+    namespace : mapping
+        The notebook's variables, from ``globals()``. It must have ``scenario``, and
+        may have ``out`` and any argument of :func:`isru.paper.case`.
+
+    Returns
+    -------
+    Scenario
+        The file that ``scenario`` names or, if it names none, the paper's case.
+
+    Raises
+    ------
+    InputError
+        If a parameter is unknown or not valid, the file is not a valid scenario, or an
+        argument of the paper's case is changed although a file is given.
+    """
+    parameters = inspect.signature(case).parameters
+    defaults = {name: parameter.default for name, parameter in parameters.items()}
     defaults["architecture"] = "distributed"
-    problems = _misspelt(namespace, [*defaults, "scenario", "out"])
+    problems = _unknown_parameters(namespace, [*defaults, "scenario", "out"])
     # A copy of the notebook from an earlier release lacks the parameters added since.
     arguments = {
         name: namespace.get(name, default) for name, default in defaults.items()
     }
-    if file := path("scenario", namespace["scenario"]):
-        changed = [
-            name for name, default in defaults.items() if arguments[name] != default
-        ]
-        problems += [
-            f"{name}: has no effect when a scenario file is given" for name in changed
-        ]
+    file = path("scenario", namespace["scenario"])
+    if file:
+        for name, default in defaults.items():
+            if arguments[name] != default:
+                problems.append(f"{name}: has no effect when a scenario file is given")
     try:
         scenario = load(file) if file else case(**arguments)
     except InputError as error:
@@ -70,40 +109,70 @@ def requested(namespace: Mapping[str, Any]) -> Scenario:
 
 
 def requested_hedge(namespace: Mapping[str, Any]) -> tuple[Scenario, str]:
-    """The scenario and the futures file that a notebook's variables ask for; by default, the Mars example's."""
-    problems = _misspelt(
-        namespace, ["scenario", "futures", "values", "gap", "time_limit", "out"]
-    )
-    file, futures = (
-        path("scenario", namespace["scenario"]),
-        path("futures", namespace["futures"]),
-    )
-    if bool(file) != bool(futures):
+    """Return the scenario and futures that the parameters of ``hedge.ipynb`` ask for.
+
+    Parameters
+    ----------
+    namespace : mapping
+        The notebook's variables, from ``globals()``. It must have ``scenario`` and
+        ``futures``. If neither names a file, the Mars example is used.
+
+    Returns
+    -------
+    scenario : Scenario
+        The scenario to hedge.
+    futures : str
+        The path of the futures file, which is not read here.
+
+    Raises
+    ------
+    InputError
+        If a parameter is unknown, only one of the two files is given, or the scenario
+        file is not a valid scenario.
+    """
+    known = ["scenario", "futures", "values", "gap", "time_limit", "out"]
+    problems = _unknown_parameters(namespace, known)
+    scenario_file = path("scenario", namespace["scenario"])
+    futures_file = path("futures", namespace["futures"])
+    if bool(scenario_file) != bool(futures_file):
         problems.append(
             "scenario and futures: give both files, or neither for the Mars example"
         )
     if problems:
         raise InputError(*problems)
-    return load(file or path_of("mars")), futures or str(path_of("mars", futures=True))
+    if scenario_file and futures_file:
+        return load(scenario_file), futures_file
+    return load(path_of("mars")), str(path_of("mars", futures=True))
 
 
 def check_sweep(namespace: Mapping[str, Any]) -> None:
-    """Raise an InputError if a notebook's variables include one that ``sweep.ipynb`` does not take."""
+    """Check that ``sweep.ipynb`` was given only the parameters that it takes.
+
+    Parameters
+    ----------
+    namespace : mapping
+        The notebook's variables, from ``globals()``.
+
+    Raises
+    ------
+    InputError
+        If a parameter is unknown.
+    """
     known = ["parameter", "values", "reading", "years", "time_limit", "out"]
     # `results` is the notebook's own, and is still there when a cell is run twice.
-    problems = _misspelt(
-        {name: value for name, value in namespace.items() if name != "results"}, known
-    )
+    given = {name: value for name, value in namespace.items() if name != "results"}
+    problems = _unknown_parameters(given, known)
     if problems:
         raise InputError(*problems)
 
 
-def _misspelt(namespace: Mapping[str, Any], known: list[str]) -> list[str]:
-    return [
-        f"unknown parameter '{name}'; {suggest(name, known)}"
-        for name, value in namespace.items()
-        if name not in {*known, *NOT_PARAMETERS}
-        and not name.startswith("_")
-        and not isinstance(value, ModuleType)
-        and not callable(value)
-    ]
+def _unknown_parameters(namespace: Mapping[str, Any], known: list[str]) -> list[str]:
+    """Return a message for each variable that looks like a parameter but is not one."""
+    problems = []
+    for name, value in namespace.items():
+        if name in known or name in NOT_PARAMETERS or name.startswith("_"):
+            continue
+        if isinstance(value, ModuleType) or callable(value):
+            continue
+        problems.append(f"unknown parameter '{name}'; {suggest(name, known)}")
+    return problems

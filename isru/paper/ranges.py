@@ -1,4 +1,7 @@
-"""The values over which the book sweeps each input. They are ours, since we have not seen the paper's figures."""
+"""The values over which the book sweeps each input.
+
+They are our own choice, since we have not seen the paper's figures.
+"""
 
 RANGES: dict[str, tuple[float, ...]] = {
     "years": (2, 3, 4, 5),  # Fig. 9
