@@ -1,10 +1,10 @@
-"""The time-expanded network (Eq. 4): events, and the flights and waits that join them."""
+"""The time-expanded network (Eq. 4): events, joined by flights and waits."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 
 from isru.scenario.calendar import Calendar
@@ -16,6 +16,8 @@ RETIRED = -1.0  # a level below any outage's: the plant does not even need upkee
 
 
 class Event(NamedTuple):
+    """A node on one day, where the mass balance must hold."""
+
     node: str
     day: float
 
@@ -24,7 +26,8 @@ class Event(NamedTuple):
 class Leg:
     """A flight by one stack of vehicles along ``arc``, or a wait if ``arc`` is None.
 
-    ``riders`` are the other vehicles that the stack may carry as cargo.
+    A ``stack`` is the vehicle types that share an Isp and a mixture, and so can burn
+    together. ``riders`` are the other vehicles that the stack may carry as cargo.
     """
 
     start: Event
@@ -53,7 +56,11 @@ class Sale(NamedTuple):
 
 
 class Run(NamedTuple):
-    """A chance for a site's plant to work at an even rate, for all or part of the wait numbered ``leg``."""
+    """A period in which a site's plant may work at a constant rate.
+
+    It is all or part of the wait numbered ``leg``. ``level`` is the share of the
+    plant's throughput that is available: 1, except during an outage.
+    """
 
     site: str
     leg: int
@@ -63,7 +70,7 @@ class Run(NamedTuple):
 
     @property
     def years(self) -> float:
-        """What the run is worth in years at full throughput."""
+        """The equivalent length of the run at full throughput, in years."""
         return self.level * (self.to_day - self.from_day) / DAYS_PER_YEAR
 
 
@@ -76,6 +83,8 @@ class Moment(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
+    """The index sets of the model. ``events`` maps each event to its number."""
+
     calendar: Calendar
     events: dict[Event, int]
     legs: list[Leg]
@@ -89,15 +98,14 @@ class Network:
         return [Moment(number, leg.end.day) for number, leg in enumerate(self.legs)]
 
     @property
-    def turns(self) -> list[Moment]:
-        """The days within waits on which an outage starts or ends, or a plant retires."""
-        return sorted(
-            {Moment(run.leg, run.to_day) for run in self.runs} - set(self.arrivals)
-        )
+    def level_changes(self) -> list[Moment]:
+        """The moments within waits when an outage starts or ends or a plant retires."""
+        run_ends = {Moment(run.leg, run.to_day) for run in self.runs}
+        return sorted(run_ends - set(self.arrivals))
 
 
 class Span(NamedTuple):
-    """An outage, on the calendar."""
+    """The first and last days of an outage, and the level of output that it leaves."""
 
     first: float
     last: float
@@ -105,56 +113,68 @@ class Span(NamedTuple):
 
 
 def expand(scenario: Scenario) -> Network:
-    """Eqs. (4) and (32): a flight exists only when its window is open, so no row has to forbid one."""
+    """Build the time-expanded network, with the time windows of Eq. (4) and Eq. (32).
+
+    A flight exists only while its window is open, so no constraint has to forbid one.
+    """
     calendar = Calendar(scenario)
-    slots = [
+    windows = [
         (name, Event(arc.origin, departure), Event(arc.destination, arrival))
         for name, arc in scenario.arcs.items()
         for departure, arrival in calendar.flights(arc.departs, arc.flight_days)
     ]
     draws = [
-        Draw(name, Event(s.node, day))
-        for name, s in scenario.supplies.items()
-        for day in calendar.days(s.days)
+        Draw(name, Event(supply.node, day))
+        for name, supply in scenario.supplies.items()
+        for day in calendar.days(supply.days)
     ]
-    due = [
-        Sale(name, Event(d.node, day))
-        for name, d in scenario.demands.items()
-        for day in calendar.days(d.days)
-    ]
-    sales = [
-        sale for sale in due if scenario.demands[sale.demand].price_usd is not None
-    ]
-    events = {event for _, *ends in slots for event in ends} | {
-        draw.event for draw in draws
-    }
-    events |= {event for _, event in due}
-    events |= {Event(site.node, calendar(site.day)) for site in scenario.sites.values()}
 
-    stacks = {name: _stacks(scenario, arc) for name, arc in scenario.arcs.items()}
-    closed = {name: _outages(scenario, calendar, arc=name) for name in scenario.arcs}
-    # A closed flight's events stay, so that an outage only removes options.
-    legs = [
-        Leg(start, end, name, stack, _riders(scenario, scenario.arcs[name], stack))
-        for name, start, end in slots
-        if not any(span.first <= start.day <= span.last for span in closed[name])
-        for stack in stacks[name]
-    ]
-    legs += [
-        Leg(start, end)
-        for start, end in pairwise(sorted(events))
-        if start.node == end.node and scenario.nodes[start.node].storage != "none"
-    ]
+    # A flight that an outage cancels keeps its events, so outages only remove options.
+    events = {start for _, start, _ in windows} | {end for _, _, end in windows}
+    events |= {draw.event for draw in draws}
+    events |= {Event(site.node, calendar(site.day)) for site in scenario.sites.values()}
+    sales = []
+    for name, demand in scenario.demands.items():
+        for day in calendar.days(demand.days):
+            event = Event(demand.node, day)
+            events.add(event)
+            if demand.price_usd is not None:
+                sales.append(Sale(name, event))
+
+    legs = [*_flights(scenario, calendar, windows), *_waits(scenario, events)]
     legs.sort(key=lambda leg: leg.start.day)
     in_order = sorted(events, key=lambda event: (event.day, event.node))
     numbered = {event: number for number, event in enumerate(in_order)}
-    return Network(
-        calendar, numbered, legs, draws, sales, list(_runs(scenario, calendar, legs))
-    )
+    runs = list(_runs(scenario, calendar, legs))
+    return Network(calendar, numbered, legs, draws, sales, runs)
+
+
+def _flights(
+    scenario: Scenario, calendar: Calendar, windows: list[tuple[str, Event, Event]]
+) -> Iterator[Leg]:
+    """Yield a flight for each stack in each window that no outage closes."""
+    stacks = {name: _stacks(scenario, arc) for name, arc in scenario.arcs.items()}
+    outages = {name: _outages(scenario, calendar, arc=name) for name in scenario.arcs}
+    for name, start, end in windows:
+        if any(span.first <= start.day <= span.last for span in outages[name]):
+            continue
+        for stack in stacks[name]:
+            riders = _riders(scenario, scenario.arcs[name], stack)
+            yield Leg(start, end, name, stack, riders)
+
+
+def _waits(scenario: Scenario, events: set[Event]) -> Iterator[Leg]:
+    """Yield a wait from each event to the next at its node, if the node has storage."""
+    for start, end in pairwise(sorted(events)):
+        if start.node == end.node and scenario.nodes[start.node].storage != "none":
+            yield Leg(start, end)
 
 
 def _stacks(scenario: Scenario, arc: Arc) -> list[tuple[str, ...]]:
-    """The arc's vehicles, grouped by Isp and mixture. With none, cargo may still cross alone."""
+    """Group the vehicles that may fly an arc by their Isp and mixture.
+
+    An arc that no vehicle may fly gets one empty stack, so that cargo can cross alone.
+    """
     groups = defaultdict(list)
     for name, vehicle in scenario.vehicles.items():
         if arc.vehicles is None or name in arc.vehicles:
@@ -164,11 +184,16 @@ def _stacks(scenario: Scenario, arc: Arc) -> list[tuple[str, ...]]:
                 for fluid, parts in vehicle.mixture.items()
             )
             groups[vehicle.isp_s, shares].append(name)
-    return [tuple(names) for names in groups.values()] or [()]
+    if not groups:
+        return [()]
+    return [tuple(names) for names in groups.values()]
 
 
 def _riders(scenario: Scenario, arc: Arc, stack: tuple[str, ...]) -> tuple[str, ...]:
-    carried = scenario.vehicles if arc.carries is True else arc.carries or ()
+    """Return the vehicles that a stack may carry as cargo on an arc."""
+    if not arc.carries:
+        return ()
+    carried = scenario.vehicles if arc.carries is True else arc.carries
     return tuple(name for name in carried if name not in stack)
 
 
@@ -178,65 +203,60 @@ def _outages(
     arc: str | None = None,
     site: str | None = None,
 ) -> list[Span]:
-    return [
-        Span(
-            calendar(o.from_day),
-            calendar(scenario.horizon_days if o.to_day is None else o.to_day),
-            o.level,
-        )
-        for o in scenario.outages.values()
-        if (o.arc, o.site) == (arc, site)
-    ]
+    """Return the outages of one arc, or of one site."""
+    spans = []
+    for outage in scenario.outages.values():
+        if outage.arc == arc and outage.site == site:
+            last = scenario.horizon_days if outage.to_day is None else outage.to_day
+            spans.append(Span(calendar(outage.from_day), calendar(last), outage.level))
+    return spans
 
 
 def _runs(scenario: Scenario, calendar: Calendar, legs: list[Leg]) -> Iterator[Run]:
-    outages = {name: _outages(scenario, calendar, site=name) for name in scenario.sites}
-    starts = {
-        name: Event(site.node, calendar(site.day))
-        for name, site in scenario.sites.items()
-    }
-    retired = {
-        name: calendar(retirement_day(scenario, site))
-        for name, site in scenario.sites.items()
-    }
-    for name, day in retired.items():
-        outages[name].append(Span(day, math.inf, RETIRED))
-    for number, wait in enumerate(legs):
-        present = [
-            name
-            for name, (node, day) in starts.items()
-            if node == wait.start.node and day <= wait.start.day
-        ]
-        if wait.arc is None and present:
-            for first, last, levels in _phases(
-                wait, [outages[name] for name in present]
-            ):
-                for name, level in zip(present, levels, strict=True):
-                    if level != RETIRED:
-                        yield Run(name, number, first, last, level)
+    """Yield the runs of each site, in the waits between its set-up and retirement."""
+    set_up: dict[str, Event] = {}
+    outages: dict[str, list[Span]] = {}
+    for name, site in scenario.sites.items():
+        set_up[name] = Event(site.node, calendar(site.day))
+        retired = Span(calendar(retirement_day(scenario, site)), math.inf, RETIRED)
+        outages[name] = [*_outages(scenario, calendar, site=name), retired]
+
+    for number, leg in enumerate(legs):
+        if leg.arc is not None:
+            continue
+        present = {
+            name: outages[name]
+            for name, (node, day) in set_up.items()
+            if node == leg.start.node and day <= leg.start.day
+        }
+        for first, last, levels in _split_wait(leg, present):
+            for name, level in levels.items():
+                if level != RETIRED:
+                    yield Run(name, number, first, last, level)
 
 
-def _phases(
-    wait: Leg, outages_by_site: list[list[Span]]
-) -> Iterator[tuple[float, float, list[float]]]:
-    """The wait, cut on the days when some site's level changes: each part's days, and every site's level."""
+def _split_wait(
+    wait: Leg, outages: dict[str, list[Span]]
+) -> Iterator[tuple[float, float, dict[str, float]]]:
+    """Split a wait on each day when the level of one of these sites changes.
 
-    def levels(part: tuple[float, float]) -> list[float]:
-        day = part[0]
-        return [
-            min((s.level for s in spans if s.first <= day < s.last), default=1.0)
-            for spans in outages_by_site
-        ]
+    Yields each part's first day, its last day, and the level of each site.
+    """
 
-    days = {
-        day
-        for spans in outages_by_site
-        for span in spans
-        for day in (span.first, span.last)
-    }
+    def levels_during(part: tuple[float, float]) -> dict[str, float]:
+        return {site: _level(spans, part[0]) for site, spans in outages.items()}
+
+    days: set[float] = set()
+    for span in chain.from_iterable(outages.values()):
+        days |= {span.first, span.last}
     cuts = sorted(day for day in days if wait.start.day < day < wait.end.day)
-    for same_levels, group in groupby(
-        pairwise([wait.start.day, *cuts, wait.end.day]), key=levels
-    ):
-        parts = list(group)
-        yield parts[0][0], parts[-1][1], same_levels
+    parts = pairwise([wait.start.day, *cuts, wait.end.day])
+    for levels, group in groupby(parts, key=levels_during):
+        merged = list(group)  # neighbouring parts in which no level differs
+        yield merged[0][0], merged[-1][1], levels
+
+
+def _level(outages: list[Span], day: float) -> float:
+    """Return the lowest level of the outages in force on a day, or 1 if none is."""
+    levels = [span.level for span in outages if span.first <= day < span.last]
+    return min(levels, default=1.0)

@@ -1,4 +1,4 @@
-"""H of Eqs. (3) and (31) for one leg: what must fit in what."""
+"""H of Eqs. (3) and (31) for one leg: the capacity limits on its load."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ Holders = dict[str, frozenset[str]]  # for each fluid, the containers that take 
 
 
 def concurrency(scenario: Scenario, columns: Columns, leg: Leg) -> Array:
-    """H of Eqs. (3) and (31): a load is allowed if H x <= 0."""
+    """Return H of Eq. (3) for a leg, such that a load x is allowed if H x <= 0."""
     if leg.arc:
         vehicles = leg.stack
         rule = "aboard" if scenario.arcs[leg.arc].contained else "free"
@@ -48,67 +48,85 @@ def storage_rule(scenario: Scenario, wait: Leg) -> str:
 def burn_fits_in_own_tanks(
     scenario: Scenario, columns: Columns, leg: Leg
 ) -> list[Array]:
+    """Return the row of H that limits the burn to what the stack's vehicles allow."""
     burnt = burn(scenario, columns, leg)
+    if not burnt.any():
+        return []
     room = sum(burn_limit(scenario, columns, name) for name in leg.stack)
-    return [burnt - room] if burnt.any() else []
+    return [burnt - room]
 
 
 def fluids_fit_in_containers(columns: Columns, containers: Names) -> list[Array]:
-    return [
-        _overflow(columns, fluids, containers)
-        for family in _families(_holders(columns, containers))
-        for fluids in _groups(family)
-    ]
+    """Return the rows of H that make every fluid fit in containers that take it."""
+    rows = []
+    for component in _connected_components(_holders(columns, containers)):
+        for fluids in _hall_sets(component):
+            rows.append(_overflow(columns, fluids, containers))
+    return rows
 
 
 def payload_fits_aboard(
     scenario: Scenario, columns: Columns, vehicles: Names, riders: Names
 ) -> list[Array]:
-    """Payload is all that is neither one of these vehicles nor in their own tanks."""
+    """Return the rows of H that limit the payload to the vehicles' payload capacity.
+
+    Payload is everything but these vehicles and the fluids in their own tanks.
+    """
     if all(v.payload_capacity_kg is None for v in scenario.vehicles.values()):
         return []
-    bays = {v: scenario.vehicles[v].payload_capacity_kg or 0 for v in vehicles}
-    if not vehicles:  # on an arc that none may fly, riders are nobody's payload
-        vehicles, riders = riders, ()
-    holders = {f: held for f, held in _holders(columns, vehicles).items() if held}
+    bays = {name: scenario.vehicles[name].payload_capacity_kg or 0 for name in vehicles}
+    if not vehicles:  # on an arc that no vehicle may fly, riders are not payload
+        vehicles = riders
+        riders = ()
+    holders = {
+        fluid: containers
+        for fluid, containers in _holders(columns, vehicles).items()
+        if containers
+    }
     cargo = [name for name in (*scenario.commodities, *riders) if name not in holders]
     excess = sum(columns.mass_of[name] for name in cargo) - columns.vector(bays)
-    overflows = [_overflow(columns, fluids, vehicles) for fluids in _groups(holders)]
-    return [excess, *(excess + overflow for overflow in overflows)]
+    rows = [excess]
+    for fluids in _hall_sets(holders):  # what overflows the tanks is payload too
+        rows.append(excess + _overflow(columns, fluids, vehicles))
+    return rows
 
 
 def _overflow(columns: Columns, fluids: set[str], containers: Names) -> Array:
-    """Times x: these fluids, less the room in the containers that take any of them."""
-    room = [columns.room_in[c] for c in containers if columns.holds[c] & fluids]
-    return columns.vector(dict.fromkeys(fluids, 1.0)) - sum(room)
+    """Return the row that, times x, is these fluids' mass less the room for them."""
+    usable = [name for name in containers if columns.holds[name] & fluids]
+    room = sum(columns.room_in[name] for name in usable)
+    return columns.vector(dict.fromkeys(fluids, 1.0)) - room
 
 
 def _holders(columns: Columns, containers: Names) -> Holders:
-    return {
-        fluid: frozenset(name for name in containers if fluid in columns.holds[name])
-        for fluid in sorted(set().union(*columns.holds.values()))
-    }
+    """Return, for each fluid, those of the containers that take it."""
+    holders = {}
+    for fluid in sorted(set().union(*columns.holds.values())):
+        holders[fluid] = frozenset(c for c in containers if fluid in columns.holds[c])
+    return holders
 
 
-def _families(holders: Holders) -> list[Holders]:
-    """Fluids that compete for containers, directly or through one another."""
-    families: list[Holders] = []
+def _connected_components(holders: Holders) -> list[Holders]:
+    """Group the fluids that compete for containers, directly or through one another."""
+    components: list[Holders] = []
     for fluid, containers in holders.items():
         joined = {fluid: containers}
-        for family in list(families):
-            if any(containers & theirs for theirs in family.values()):
-                families.remove(family)
-                joined |= family
-        families.append(joined)
-    return families
+        for component in list(components):
+            if any(containers & theirs for theirs in component.values()):
+                components.remove(component)
+                joined |= component
+        components.append(joined)
+    return components
 
 
-def _groups(holders: Holders) -> Iterator[set[str]]:
-    """Hall's theorem: all can be stowed if each group fits in what takes any of it.
+def _hall_sets(holders: Holders) -> Iterator[set[str]]:
+    """Yield the sets of fluids that each need a capacity constraint.
 
-    Only the largest group for each set of containers needs a row.
+    By Hall's theorem, the fluids can all be stowed if every set of them fits in the
+    containers that take any of that set. Among the sets that use the same containers,
+    only the largest needs a constraint.
     """
-    kinds = defaultdict(set)
+    kinds = defaultdict(set)  # fluids are of one kind if the same containers take them
     for fluid, containers in sorted(holders.items()):
         kinds[containers].add(fluid)
     if len(kinds) > limits.FLUID_KINDS:
@@ -118,6 +136,7 @@ def _groups(holders: Holders) -> Iterator[set[str]]:
         )
     for size in range(1, len(kinds) + 1):
         for chosen in combinations(kinds, size):
-            open_to_them = frozenset().union(*chosen)
-            if sum(kind <= open_to_them for kind in kinds) == size:
+            usable = frozenset().union(*chosen)
+            confined = [kind for kind in kinds if kind <= usable]
+            if len(confined) == size:  # no other kind is confined to these containers
                 yield set().union(*(kinds[kind] for kind in chosen))

@@ -35,7 +35,7 @@ class Flows:
         self.drawn = Amounts("drawn", self._with_sizes(offered), self.columns.counted)
 
     def _on_offer(self) -> Array:
-        """The most that each draw can take."""
+        """Return the most that each draw can take."""
         offered = np.zeros((len(self.network.draws), self.columns.size))
         for row, draw in enumerate(self.network.draws):
             supply = self.scenario.supplies[draw.supply]
@@ -44,7 +44,10 @@ class Flows:
         return offered
 
     def _allowed_aboard(self, offered: Array) -> Array:
-        """The most that each leg can carry: no more units than were offered by then."""
+        """Return the most that each leg can carry.
+
+        A counted item is limited to the units on offer up to the leg's first day.
+        """
         in_order = offered[np.argsort(self.draw_days)]
         so_far = np.vstack([np.zeros(self.columns.size), in_order.cumsum(axis=0)])
         draws_by_then = np.searchsorted(sorted(self.draw_days), self.leg_days, "right")
@@ -54,43 +57,51 @@ class Flows:
         return allowed
 
     def _with_sizes(self, upper: Array) -> Array:
-        """Opens a sized type's two extra columns wherever its units may be."""
+        """Allow a sized type's capacity and dry mass wherever its units may be."""
         upper = upper.copy()
         for sized in self.columns.sized.values():
             most = np.where(upper[:, sized.number] > 0, np.inf, 0)
             upper[:, sized.capacity] = upper[:, sized.dry_mass] = most
         return upper
 
-    def diagonal(self, matrix: LegMatrix, legs: list[Leg]) -> sparse.csr_array:
-        """The legs' matrices along one diagonal. Like legs share theirs."""
+    def block_diagonal(self, matrix: LegMatrix, legs: list[Leg]) -> sparse.csr_array:
+        """Return the block-diagonal matrix that has ``matrix`` of each leg as a block.
+
+        Legs of one kind have the same block, so it is computed only once.
+        """
         kinds = [(leg.start.node, leg.arc, leg.stack, leg.days) for leg in legs]
+        one_of_each = dict(zip(kinds, legs, strict=True))
         blocks = {
             kind: sparse.coo_array(matrix(self.scenario, self.columns, leg))
-            for kind, leg in dict(zip(kinds, legs, strict=True)).items()
+            for kind, leg in one_of_each.items()
         }
         return sparse.csr_array(sparse.block_diag([blocks[kind] for kind in kinds]))
 
     def Q(self, moments: list[Moment]) -> sparse.csr_array:
-        """Times the loads, this is what is left of them at each moment."""
+        """Return Q of Eq. (2) for the legs, each cut short at one of the moments.
+
+        ``Q @ load.flat`` is then what remains of the leg's load at each moment.
+        """
         legs = self.network.legs
-        so_far = [
-            replace(legs[number], end=legs[number].end._replace(day=day))
-            for number, day in moments
-        ]
+        cut_short = []
+        for number, day in moments:
+            leg = legs[number]
+            cut_short.append(replace(leg, end=Event(leg.end.node, day)))
         chosen = placement([moment.leg for moment in moments], len(legs)).T
         their_loads = by_rows(chosen, self.columns.size)
-        return self.diagonal(transformation, so_far) @ their_loads
+        return self.block_diagonal(transformation, cut_short) @ their_loads
 
     def at_events(self, events: list[Event], amounts: cp.Expression) -> cp.Expression:
-        """Rows of amounts, one for each of these events, added up by event."""
+        """Add up a table of amounts by event. Its row k belongs to ``events[k]``."""
         numbers = [self.network.events[event] for event in events]
         incidence = placement(numbers, len(self.network.events))
         return by_rows(incidence, self.columns.size) @ amounts
 
 
 def demanded(flows: Flows) -> Array:
-    """The fixed part of d in Eq. (2), one row for each event."""
-    network, columns = flows.network, flows.columns
+    """Return the fixed part of d in Eq. (2), as a table with a row for each event."""
+    network = flows.network
+    columns = flows.columns
     table = np.zeros((len(network.events), columns.size))
     for demand in flows.scenario.demands.values():
         if demand.price_usd is not None:
@@ -104,12 +115,14 @@ def demanded(flows: Flows) -> Array:
 def surplus(
     flows: Flows, arriving: cp.Expression, taken: cp.Expression
 ) -> cp.Expression:
-    """Eqs. (2) and (30), by event and item: what is there, less what goes or is used.
+    """Return what is left over in the mass balance of Eq. (30), by event and item.
 
-    ``taken`` is the part of d that the model decides. The mass balance is that
-    none of the surplus is negative.
+    That is what arrives or is supplied, less what leaves or is demanded, and it must
+    not be negative. ``arriving`` is what ends each leg, and ``taken`` is the part of d
+    that the model decides.
     """
-    legs, draws = flows.network.legs, flows.network.draws
+    legs = flows.network.legs
+    draws = flows.network.draws
     out = flows.at_events([leg.start for leg in legs], flows.load.flat)
     into = flows.at_events([leg.end for leg in legs], arriving)
     supplied = flows.at_events([draw.event for draw in draws], flows.drawn.flat)
@@ -117,16 +130,17 @@ def surplus(
 
 
 def capacity(flows: Flows) -> list[cp.Constraint]:
-    """Eqs. (3) and (31): burns, fluids and payload fit in what goes with them."""
+    """Return the constraints of Eq. (31): each leg has room for what it carries."""
     if not flows.network.legs:
         return []
-    H = flows.diagonal(concurrency, flows.network.legs)
+    H = flows.block_diagonal(concurrency, flows.network.legs)
     return [H @ flows.load.flat <= 0]
 
 
 def flow_cost(flows: Flows) -> cp.Expression:
-    """Eq. (1): supplies at their price, mass at its arc's rate, a fee per vehicle."""
-    scenario, columns = flows.scenario, flows.columns
+    """Return the cost of Eq. (1): supplies, freight by the kg, and fees per flight."""
+    scenario = flows.scenario
+    columns = flows.columns
     prices = np.zeros(flows.drawn.upper.shape)
     for row, draw in enumerate(flows.network.draws):
         supply = scenario.supplies[draw.supply]

@@ -14,10 +14,14 @@ from isru.scenario import Scenario
 
 
 class Framework:
-    """Eqs. (29)-(37): a scenario as a mixed-integer program."""
+    """A scenario as a mixed-integer linear program.
+
+    The program minimises ``cost_usd``, which is Eq. (29), subject to ``constraints``.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
-        self.flows = flows = Flows(scenario)  # Eq. (32): only open windows get an x
+        flows = Flows(scenario)  # Eq. (32): only open windows get an x
+        self.flows = flows
         self.plants = {
             name: plant(site, scenario.plants[site.plant])
             for name, site in scenario.sites.items()
@@ -37,7 +41,7 @@ class Framework:
             self.cost_usd += units.cost
 
         self.arriving, enough_to_arrive = self.production.stock(flows.network.arrivals)
-        _, enough_on_the_way = self.production.stock(flows.network.turns)
+        _, enough_on_the_way = self.production.stock(flows.network.level_changes)
         deployed = deployment_demand(flows, self.plants)
         self.surplus = surplus(flows, self.arriving, deployed + self.sales.delivered)
         self.constraints: list[cp.Constraint] = [
@@ -52,7 +56,7 @@ class Framework:
         for units in self.fleets.values():
             self.constraints += units.constraints  # Eqs. (33)-(37)
 
-        # Beyond the paper. Without their keys, these add no variable and no row.
+        # Beyond the paper. These add nothing unless the scenario uses them.
         self.launchers = Launchers(flows)
         development = Development(flows, self.plants)
         self.constraints += self.launchers.constraints + development.constraints

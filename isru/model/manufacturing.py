@@ -1,7 +1,7 @@
 """Whether a structure is made, and at what cost (Eqs. 15-21).
 
 A structure that is not made has no interval on, so its size and cost are already 0.
-The products Y J and Y F therefore need no big-M rows (Eqs. 18-21, 24-27).
+The products Y J and Y F therefore need no big-M constraints (Eqs. 18-21, 24-27).
 """
 
 import cvxpy as cp
@@ -13,14 +13,16 @@ from isru.scenario.schema import Design, Plant, Scenario, Site
 
 
 def plant(site: Site, kind: Plant) -> Structure:
-    """Eqs. (15) and (17) for a site: its plant's mass, throughput and cost."""
+    """Return the plant at a site, with Y of Eq. (15) and its cost z of Eq. (17)."""
     operating = kind.operating_usd_per_year
-    if (mass := site.existing_kg) is not None:
+    if site.existing_kg is not None:
+        mass = site.existing_kg
         rate = piecewise(kind.throughput_kg_per_year, mass).y[-1]
         yearly = piecewise(operating, mass) if operating else None
         return fixed(mass, rate, cost=0.0, made=mass > 0, yearly=yearly)
 
-    least, most = site.min_mass_kg or 0.0, kind.max_mass_kg
+    least = site.min_mass_kg or 0.0
+    most = kind.max_mass_kg
     if site.mass_kg is not None:
         least = most = site.mass_kg
     throughput = piecewise(kind.throughput_kg_per_year, most).between(least, most)
@@ -36,10 +38,11 @@ def plant(site: Site, kind: Plant) -> Structure:
 
 
 def unit_design(design: Design) -> Structure:
-    """A type of vehicle or tank: the capacity, dry mass and cost of one unit."""
+    """Return the capacity, dry mass and cost of one unit of a vehicle or tank."""
     dry_mass, cost_by_mass = design_curves(design)
     cost = cost_by_mass.of(dry_mass)
-    if (capacity := design.capacity_kg) is not None:
+    capacity = design.capacity_kg
+    if capacity is not None:
         return fixed(capacity, float(dry_mass(capacity)), float(cost(capacity)))
     return one_interval(dry_mass, cost)
 
@@ -47,7 +50,10 @@ def unit_design(design: Design) -> Structure:
 def manufacturing_cost(
     scenario: Scenario, plants: dict[str, Structure]
 ) -> cp.Expression:
-    """Eq. (16) for the plants, each paid for on its site's day."""
+    """Return the plants' cost of Eq. (16), each paid on its site's day.
+
+    The cost of a plant that is not made is already 0, which implies Eqs. (18)-(21).
+    """
     total = cp.Constant(0.0)
     for name, plant in plants.items():
         total += discount(scenario, scenario.sites[name].day) * plant.cost

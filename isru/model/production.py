@@ -10,21 +10,22 @@ from scipy import sparse
 from isru.model.amounts import Amounts, placement
 from isru.model.flows import Flows
 from isru.model.scale import Structure
-from isru.model.transformation import decay_per_day, kept_of_added
+from isru.model.transformation import decay_per_day, surviving_share
 from isru.network import Moment, Run
 from isru.scenario.curves import Array
 from isru.scenario.schema import DAYS_PER_YEAR
 
 
 class Production:
-    """The output of each run: no more than its plant's throughput over that time."""
+    """The output of each run, which its plant's throughput limits."""
 
     def __init__(self, flows: Flows, plants: dict[str, Structure]) -> None:
-        self.flows, runs = flows, flows.network.runs
-        working = np.array([np.inf if run.level else 0.0 for run in runs])
-        self.output = Amounts("output", working[:, None], np.array([False]))
+        self.flows = flows
+        runs = flows.network.runs
+        upper = np.array([np.inf if run.level else 0.0 for run in runs])
+        self.output = Amounts("output", upper[:, None], counted=np.array([False]))
         self.constraints: list[cp.Constraint] = []
-        self.plant_mass = cp.Constant(np.zeros(0))
+        self.plant_mass = cp.Constant(np.zeros(0))  # an entry for each run
         if runs:
             sites = list(plants)
             of_run = placement([sites.index(run.site) for run in runs], len(sites)).T
@@ -34,33 +35,45 @@ class Production:
             self.constraints = [self.output.flat <= cp.multiply(years, throughput)]
 
     def stock(self, moments: list[Moment]) -> tuple[cp.Expression, list[cp.Constraint]]:
-        """What a leg holds at each moment, and rows that keep it from being negative.
+        """Return the stock at each moment, and constraints that it is not negative.
 
-        Those rows make a leg carry what it consumes, from its start.
+        The constraints make a leg carry what it consumes, from its start.
         """
         if not moments:
             return cp.Constant(np.zeros(0)), []
         Q = self.flows.Q(moments)
-        made, upkeep = self._changes(moments)
+        made, upkeep = self._stock_matrices(moments)
         stock = Q @ self.flows.load.flat
         stock += made @ self.output.flat - upkeep @ self.plant_mass
-        consumed = np.unique((sparse.hstack([Q, made, -upkeep]) < 0).nonzero()[0])
-        return stock, [stock[consumed] >= 0] if len(consumed) else []
 
-    def _changes(self, moments: list[Moment]) -> tuple[sparse.sparray, sparse.sparray]:
-        """What each run has added per kg of output, and used per kg of plant."""
-        width, runs = self.flows.columns.size, self.flows.network.runs
+        # Only an entry with a negative coefficient can fall below zero.
+        negative = sparse.hstack([Q, made, -upkeep]) < 0
+        consumed = np.unique(negative.nonzero()[0])
+        if len(consumed) == 0:
+            return stock, []
+        return stock, [stock[consumed] >= 0]
+
+    def _stock_matrices(
+        self, moments: list[Moment]
+    ) -> tuple[sparse.sparray, sparse.sparray]:
+        """Return what each run adds per kg of output, and uses per kg of plant.
+
+        Each matrix has a row for each moment and item, and a column for each run.
+        """
+        width = self.flows.columns.size
+        runs = self.flows.network.runs
         made = sparse.lil_array((len(moments) * width, len(runs)))
         upkeep = sparse.lil_array(made.shape)
-        for row, number in self._finished(moments):
-            per_output, per_mass = self._effect(runs[number], moments[row].day)
+        for row, number in self._finished_runs(moments):
+            day = moments[row].day
+            per_output, per_mass = self._recipe_and_upkeep(runs[number], day)
             for table, effect in ((made, per_output), (upkeep, per_mass)):
                 for column in np.flatnonzero(effect):
                     table[row * width + column, number] = effect[column]
         return made.tocsr(), upkeep.tocsr()
 
-    def _finished(self, moments: list[Moment]) -> Iterator[tuple[int, int]]:
-        """Each moment, with each run of its leg that is over by then."""
+    def _finished_runs(self, moments: list[Moment]) -> Iterator[tuple[int, int]]:
+        """Yield (moment, run) numbers for the runs of a moment's leg that are over."""
         runs_of = defaultdict(list)
         for number, run in enumerate(self.flows.network.runs):
             runs_of[run.leg].append((number, run))
@@ -69,9 +82,10 @@ class Production:
                 if run.to_day <= moment.day:
                     yield row, number
 
-    def _effect(self, run: Run, day: float) -> tuple[Array, Array]:
-        """A run's recipe and upkeep, as far as they outlast boil-off until the day."""
-        scenario, columns = self.flows.scenario, self.flows.columns
+    def _recipe_and_upkeep(self, run: Run, day: float) -> tuple[Array, Array]:
+        """Return a run's recipe and upkeep, reduced by the boil-off up to ``day``."""
+        scenario = self.flows.scenario
+        columns = self.flows.columns
         plant = scenario.plants[scenario.sites[run.site].plant]
         days = run.to_day - run.from_day
         parts = columns.vector(plant.makes) - columns.vector(plant.takes)
@@ -79,5 +93,5 @@ class Production:
         upkeep = columns.vector(plant.upkeep_kg_per_kg_year) * days / DAYS_PER_YEAR
 
         rate = decay_per_day(scenario, columns, self.flows.network.legs[run.leg])
-        kept = kept_of_added(rate * days) * np.exp(-rate * (day - run.to_day))
+        kept = surviving_share(rate * days) * np.exp(-rate * (day - run.to_day))
         return kept * recipe, kept * upkeep

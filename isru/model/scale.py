@@ -1,6 +1,6 @@
-"""Economies of scale (Eqs. 5-14): a size, and two curves of it, as linear rows."""
+"""Economies of scale (Eqs. 5-14): piecewise-linear curves of a structure's size."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import cvxpy as cp
 import numpy as np
@@ -10,7 +10,7 @@ from isru.scenario.curves import Piecewise
 
 @dataclass(frozen=True)
 class Structure:
-    """Something that the model sizes. All of it is 0 if it is not made."""
+    """A plant, vehicle or tank. Every quantity is 0 if it is not made."""
 
     made: cp.Expression  # Y
     size: cp.Expression  # a plant's mass, or a vehicle's capacity
@@ -24,11 +24,12 @@ class Structure:
 def one_interval(
     rating: Piecewise, cost: Piecewise, yearly: Piecewise | None = None
 ) -> Structure:
-    """Eqs. (5)-(14): a binary for each interval of size, at most one of them on.
+    """Size a structure by Eqs. (6)-(14): a binary per interval, at most one of them on.
 
-    All curves are cut at the breakpoints of any, so the h of Eqs. (11)-(14) is g.
+    Every curve is cut at the breakpoints of all, so the h of Eqs. (11)-(14) is g.
     """
-    M = np.unique([x for curve in (rating, cost, yearly) if curve for x in curve.x])
+    curves = [curve for curve in (rating, cost, yearly) if curve]
+    M = np.unique(np.concatenate([curve.x for curve in curves]))
     width = np.diff(M)
     g = cp.Variable(len(width), boolean=True)  # Eq. (6)
     beyond = cp.Variable(len(width), name="beyond_kg", bounds=[0 * width, width])
@@ -39,13 +40,19 @@ def one_interval(
     ]
 
     def along(curve: Piecewise) -> cp.Expression:
-        """Eqs. (10), (11): the value at the interval's start, and the rise beyond."""
+        """Return the curve's value at the interval's start, plus its rise beyond."""
         slope = np.diff(curve(M)) / width  # Eq. (5)
         return curve(M[:-1]) @ g + slope @ beyond
 
-    curves = along(rating), along(cost)
-    yearly_cost = along(yearly) if yearly else None
-    return Structure(cp.sum(g), cp.sum(q), *curves, constraints, g, yearly_cost)
+    return Structure(
+        made=cp.sum(g),
+        size=cp.sum(q),
+        rating=along(rating),  # Eq. (10)
+        cost=along(cost),  # Eq. (11)
+        constraints=constraints,
+        intervals=g,
+        yearly_cost=along(yearly) if yearly else None,
+    )
 
 
 def fixed(
@@ -55,8 +62,12 @@ def fixed(
     made: bool = True,
     yearly: Piecewise | None = None,
 ) -> Structure:
-    """A structure that leaves nothing to decide."""
-    values = (1.0, size, rating, cost)
-    constants = (cp.Constant(float(value) * made) for value in values)
-    yearly_cost = cp.Constant(float(yearly(size)) * made) if yearly else None
-    return replace(Structure(*constants), yearly_cost=yearly_cost)
+    """Return a structure of constants, which leaves nothing to decide."""
+    Y = float(made)
+    return Structure(
+        made=cp.Constant(Y),
+        size=cp.Constant(Y * size),
+        rating=cp.Constant(Y * rating),
+        cost=cp.Constant(Y * cost),
+        yearly_cost=cp.Constant(Y * yearly(size)) if yearly else None,
+    )

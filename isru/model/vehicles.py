@@ -15,7 +15,10 @@ from isru.scenario.money import discount
 def product(
     bit: cp.Expression, factor: cp.Expression, M: float, name: str = "P"
 ) -> tuple[cp.Variable, list[cp.Constraint]]:
-    """Eqs. (34)-(37): P = factor x bit, exactly, for a factor from 0 to M."""
+    """Return P, and the constraints of Eqs. (34)-(37) that make it factor * bit.
+
+    They are exact if the factor is between 0 and M.
+    """
     P = cp.Variable(bit.shape, name=name, nonneg=True)  # Eq. (37)
     return P, [
         P <= M * bit,  # Eq. (34)
@@ -24,22 +27,23 @@ def product(
     ]
 
 
-class Count:
-    """A column of whole numbers in binary digits, so that ``product`` applies."""
+class BinaryExpansion:
+    """A column of integers written in binary digits, so that ``product`` applies."""
 
     def __init__(self, amounts: Amounts, column: int) -> None:
         self.rows = np.flatnonzero(amounts.upper[:, column])
         self.number = amounts.at(self.rows, column)
         digits = [int(most).bit_length() for most in amounts.upper[self.rows, column]]
-        owner = np.repeat(np.arange(len(digits)), digits)
-        worth = np.concatenate([2.0 ** np.arange(length) for length in digits])
-        self.bits = cp.Variable(len(worth), boolean=True)
-        self.weights = placement(owner, len(digits)).multiply(worth).tocsr()
+        row_of_bit = np.repeat(np.arange(len(digits)), digits)
+        powers = np.concatenate([2.0 ** np.arange(length) for length in digits])
+        self.bits = cp.Variable(len(powers), boolean=True)
+        self.weights = placement(row_of_bit, len(digits)).multiply(powers).tocsr()
         self.constraints = [self.number == self.weights @ self.bits]
 
     def times(self, factor: cp.Expression, M: float, name: str) -> cp.Expression:
-        P, rows = product(self.bits, factor, M, name)
-        self.constraints += rows
+        """Return number * factor, and add the constraints of that product."""
+        P, constraints = product(self.bits, factor, M, name)
+        self.constraints += constraints
         return self.weights @ P
 
 
@@ -53,32 +57,43 @@ class Fleet:
 
 
 def fleet(flows: Flows, name: str, design: Structure) -> Fleet:
-    """Eqs. (28) and (33): what a type's units cost, and that they share one design."""
+    """Return the cost of a type's units, and constraints that give them one design.
+
+    The units are a supply, as in Eq. (28), and each has the capacity of Eq. (33).
+    """
     column = flows.columns.index[name]
-    drawn = flows.drawn.total(flows.columns.vector({name: 1}))
-    most = flows.drawn.upper[:, column].sum()
-    worth = discount(flows.scenario, flows.draw_days)
+    one_unit = flows.columns.vector({name: 1})
+    discounts = discount(flows.scenario, flows.draw_days)
     if name not in flows.columns.sized:
-        units = np.outer(worth, flows.columns.vector({name: 1}))
-        return Fleet(design.cost * flows.drawn.total(units))
-    rows = [*design.constraints, design.made <= drawn, drawn <= most * design.made]
+        discounted_units = flows.drawn.total(np.outer(discounts, one_unit))
+        return Fleet(design.cost * discounted_units)
+
+    drawn = flows.drawn.total(one_unit)
+    offered = flows.drawn.upper[:, column]
+    most = offered.sum()
+    constraints = [
+        *design.constraints,
+        design.made <= drawn,  # the design is made if and only if a unit is drawn
+        drawn <= most * design.made,
+    ]
     if not most:
-        return Fleet(cp.Constant(0.0), rows)
+        return Fleet(cp.Constant(0.0), constraints)
 
     sized = flows.columns.sized[name]
     dry_mass, cost = design_curves(flows.columns.designs[name])
     for amounts in (flows.load, flows.drawn):
         if not amounts.upper[:, column].any():
             continue
-        count = Count(amounts, column)
+        count = BinaryExpansion(amounts, column)
         capacity = count.times(design.size, dry_mass.x[-1], "capacity_kg")
         mass = count.times(design.rating, dry_mass.y.max(), "dry_mass_kg")
         if amounts is flows.drawn:
             prices = cp.Variable(len(count.rows), name="prices_usd", nonneg=True)
-            rows.append(prices == count.times(design.cost, cost.y.max(), "price_usd"))
-        rows += [
+            paid = count.times(design.cost, cost.y.max(), "price_usd")
+            constraints.append(prices == paid)
+        constraints += [
             *count.constraints,
             amounts.at(count.rows, sized.capacity) == capacity,
             amounts.at(count.rows, sized.dry_mass) == mass,
         ]
-    return Fleet(worth[flows.drawn.upper[:, column] > 0] @ prices, rows, prices)
+    return Fleet(discounts[offered > 0] @ prices, constraints, prices)

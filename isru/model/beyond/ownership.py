@@ -10,7 +10,7 @@ from isru.scenario.money import discount, operating_bills
 
 
 def operating_cost(scenario: Scenario, plants: dict[str, Structure]) -> cp.Expression:
-    """Each plant's yearly cost, times the discounted years for which it is paid."""
+    """Return the sum of each plant's yearly cost times its discounted years of use."""
     total = cp.Constant(0.0)
     for name, plant in plants.items():
         if plant.yearly_cost is not None:
@@ -43,6 +43,7 @@ class Development:
                 self._charge(vehicle.development_usd, drawn, most)
 
     def _charge(self, price: float, numbers: cp.Expression, most: np.ndarray) -> None:
+        """Charge the price once if any of ``numbers`` is above 0, with a big-M."""
         developed = cp.Variable(name="developed", boolean=True)
         self.constraints += [numbers <= most * developed, developed <= cp.sum(numbers)]
         self.cost += price * developed

@@ -1,4 +1,4 @@
-"""Beyond the paper: demands that may be met, for a price, and need not be."""
+"""Beyond the paper: optional demands, which pay a price for what they get."""
 
 import cvxpy as cp
 import numpy as np
@@ -9,12 +9,15 @@ from isru.scenario.money import discount
 
 
 class Sales:
-    """What is sold on each day of each such demand, and what that earns."""
+    """The amount sold on each day of each demand with a price, and the revenue."""
 
     def __init__(self, flows: Flows) -> None:
-        scenario, columns, sales = flows.scenario, flows.columns, flows.network.sales
+        scenario = flows.scenario
+        columns = flows.columns
+        sales = flows.network.sales
         self.days = np.array([sale.event.day for sale in sales])
-        wanted, prices = np.zeros((2, len(sales), columns.size))
+        wanted = np.zeros((len(sales), columns.size))
+        prices = np.zeros((len(sales), columns.size))
         for row, sale in enumerate(sales):
             demand = scenario.demands[sale.demand]
             wanted[row] = columns.vector({demand.item: demand.amount})

@@ -13,18 +13,20 @@ from isru.scenario.curves import Array
 
 
 def burn_limit(scenario: Scenario, columns: Columns, name: str) -> Array:
-    """Times x: the most that a type's vehicles can burn on one flight."""
+    """Return the row that, times x, is the most that a type can burn on one flight."""
     most = scenario.vehicles[name].max_burn_kg
     return columns.room_in[name] if most is None else columns.vector({name: most})
 
 
 def may_board(scenario: Scenario, columns: Columns, leg: Leg) -> NDArray[np.bool_]:
-    """For each column of x, whether a leg may carry it."""
+    """Return, for each column of x, whether a leg may carry it."""
     allowed = np.ones(columns.size, dtype=bool)
     if leg.arc is None:
         return allowed
-    if launcher := scenario.arcs[leg.arc].launcher:
-        # A sized type has its mass in another column, so this lets it through.
+    launcher = scenario.arcs[leg.arc].launcher
+    if launcher:
+        # A unit must fit on one launcher. A sized type always passes this test,
+        # because its mass is in another column.
         allowed &= ~columns.counted | (columns.mass <= launcher.capacity_kg)
     for name in scenario.vehicles.keys() - {*leg.stack, *leg.riders}:
         allowed[columns.index[name]] = False
