@@ -36,7 +36,7 @@ class Reachability:
     def events(
         self, item: str, passable: Callable[[Leg], bool] | None = None
     ) -> set[Event]:
-        """Return the events reached over passable legs; by default, those it may board."""
+        """Return the events reached over passable legs, or else those it may board."""
         onward = defaultdict(set)
         for leg in self.network.legs:
             is_passable = passable(leg) if passable else self.may_board(item, leg)
@@ -51,7 +51,7 @@ class Reachability:
         return reached
 
     def is_stranded(self, vehicle: str) -> bool:
-        """Return whether a vehicle never gets to a node where it may fly or is needed."""
+        """Return whether a vehicle never reaches a node where it flies or is needed."""
         wanted = {leg.start.node for leg in self.network.legs if vehicle in leg.stack}
         for demand in self.scenario.demands.values():
             if demand.item == vehicle:

@@ -14,7 +14,7 @@ MORE_MASS = 100  # times
 
 
 class Relaxation(NamedTuple):
-    """A new value for one key. None removes it; for ``carries`` it is one more rider."""
+    """A new value for a key. None removes it; for ``carries`` it is one more rider."""
 
     path: tuple[str, ...]
     value: Any

@@ -135,7 +135,7 @@ class ScenarioDecomposition:
             k = self._first_stale(node)
             if k is not None:
                 if node.optima[k].solved and node.optima[k].x is None:
-                    return  # it has nothing under the primal bound, so nowhere to branch
+                    return  # nothing is under the primal bound, so we cannot branch
                 yield from self._solve_again(k, node)
                 heapq.heappush(queue, node)
                 continue

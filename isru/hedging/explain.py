@@ -52,7 +52,7 @@ def explain_hedge(
 
 
 def _in_conflict(program: TwoStageProgram, optimiser: Optimiser) -> list[str]:
-    """Return a minimal set of futures that no first stage suits, preferring the last."""
+    """Return a minimal set of futures that no first stage suits; later ones first."""
     order = list(program.frameworks)
     optimiser = titled(optimiser, "expected cost")
 

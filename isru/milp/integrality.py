@@ -30,7 +30,7 @@ class Node:
 
 
 def solve_exactly(program: Program, method: Method, state: SearchState) -> None:
-    """Solve with the method, and branch until an exactly integral solution is proved."""
+    """Solve with the method, and branch until an integral solution is proved."""
     queue = [Node(state.dual_bound, program)]
     least_pruned = math.inf
     while queue and not state.deadline.has_passed():

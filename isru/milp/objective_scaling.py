@@ -52,7 +52,7 @@ class ObjectiveScale:
 
 
 def minimise(program: Program, method: Method, state: SearchState) -> Program:
-    """Solve to the requested gap, and solve again if the objective's scale proves wrong.
+    """Solve to the requested gap, and again if the objective's scale proves wrong.
 
     Returns the program as it was last scaled.
     """

@@ -151,7 +151,7 @@ class Program:
 
         kept = upper > lower
         x = np.where(kept, 0, lower)
-        # A row with no variable left is dropped, unless it is off by more than rounding.
+        # Drop a row with no variable left, unless it is off by more than rounding.
         active &= (abs(self.A) @ kept > 0) | self.violated_rows(x)
         activity = self.A @ x
         shifted = replace(

@@ -18,7 +18,7 @@ def power_of_two(size: ArrayLike) -> Array:
 
 
 def scale(program: Program, typical_kg: float) -> Program:
-    """Measure variables named ``..._kg`` in about ``typical_kg``, and all else to suit."""
+    """Scale variables named ``..._kg`` by about ``typical_kg``, and others to suit."""
     mass_unit = float(power_of_two(typical_kg))
     masses = [v for v in program.columns if v.name().endswith("_kg")]
     is_mass = program.columns_of(masses) & ~program.integer

@@ -66,8 +66,9 @@ class Plan(Result):
     scenario : Scenario
         The campaign that was solved.
     status : str
-        ``optimal`` if the gap was proved, ``time_limit`` for a plan that was not proved
-        best, ``infeasible`` if no plan exists, or ``no_plan`` if none was found in time.
+        It is ``optimal`` if the gap was proved, ``time_limit`` for a plan that was not
+        proved best, ``infeasible`` if no plan exists, and ``no_plan`` if the search
+        stopped before it found one.
     total_cost_usd, lower_bound_usd : float or None
         The plan's discounted cost, net of sales, and the least that any plan can cost.
     shortfalls : tuple

@@ -1,7 +1,8 @@
 """Our search and HiGHS's take turns, and share their plans and bounds.
 
-Neither suits every campaign, so the one that has lately closed more of the gap gets the longer turns.
-Turns are measured in work and not in seconds, so that a solve gives the same plan each time.
+Neither suits every campaign, so the one that has lately closed more of the gap gets
+the longer turns. Turns are measured in work and not in seconds, so that a solve gives
+the same plan each time.
 """
 
 import math
@@ -26,7 +27,7 @@ MEMORY = 0.7  # the weight that a side's earlier turns keep beside its latest
 
 @dataclass
 class Record:
-    """What one side has lately gained, as the logarithm of how far the gap shrank, and for how much work."""
+    """One side's recent gain, as the logarithm of the gap's shrinkage, and its work."""
 
     gain: float = 0.0
     work: float = 0.0
@@ -41,7 +42,7 @@ class Record:
 
 
 class Race:
-    """Within a ``with``, HiGHS gets its turns between the steps of our trees. It also tries first, and ends last."""
+    """Gives HiGHS the first turn, the last, and turns between our trees' steps."""
 
     def __init__(self, program: Program, state: SearchState, threads: int) -> None:
         self.state, self.rival = state, Rival(program, state, max(threads - 1, 1))
@@ -89,7 +90,7 @@ class Race:
             self._let_highs_in()
 
     def spell(self, work: float) -> Callable[[], bool]:
-        """A test of whether our side has done this much work since now, or has used its share of the time left."""
+        """Return a test of whether we have done this much more work, or used our time."""
         until, left = (
             self.work - self.their_work + work,
             self.state.deadline.seconds_left(),

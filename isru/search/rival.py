@@ -1,4 +1,4 @@
-"""HiGHS's own search, made to wait between two of its steps until it is allowed more work."""
+"""HiGHS's MIP solver, paused between two steps until it is allowed more work."""
 
 import threading
 from typing import Any
@@ -18,7 +18,7 @@ NO_HEURISTICS = {
 
 
 def work_of_a_solve(program: Program) -> float:
-    """A linear solve with more rows takes more pivots, and each of them takes longer."""
+    """Estimate the work of an LP solve: more rows take more pivots, and slower ones."""
     return float(max(program.A.shape[0], 100) ** 1.5)
 
 

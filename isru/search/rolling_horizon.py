@@ -113,7 +113,7 @@ class RollingHorizon:
                     self._record(found)
 
     def _search_window(self, tree: Tree, nodes: float, seconds: float) -> Array | None:
-        """Search within these limits, or with ten times the nodes for a first solution."""
+        """Search within these limits; for a first solution, ten times the nodes."""
         until = time.monotonic() + seconds
 
         def enough() -> bool:

@@ -68,7 +68,7 @@ class TunedSearch:
         return program.vector(marks, 0.0) > 0
 
     def _run_methods(self, program: Program, waiting: Mask, race: Race) -> None:
-        """Run the exact method, and between its runs the heuristics of a long campaign."""
+        """Run the exact method, with heuristics in between if the campaign is long."""
         decisions = program.integer & program.columns_of(self.own_variables[0])
         decisions &= ~waiting & ~program.columns_of(self.aggregates)
         days = program.vector(self.days, math.nan)
@@ -143,7 +143,7 @@ def _waits(flows: Flows) -> Marks:
 
 
 def _cargo(flows: Flows) -> Marks:
-    """Mark all but vehicles. Cargo moves the bound little until flights are integral."""
+    """Mark the cargo, which moves the bound little until the flights are integral."""
     cargo = np.ones(flows.columns.size)
     cargo[[flows.columns.index[name] for name in flows.scenario.vehicles]] = 0
     return flows.load.by_variable(cargo) | flows.drawn.by_variable(cargo)

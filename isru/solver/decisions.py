@@ -39,7 +39,7 @@ def add_up(
     keys: Sequence[Hashable],
     row_of: Mapping[Hashable, int],
 ) -> cp.Expression:
-    """Return a vector with a row for each key: the sum of the variables with that key."""
+    """Return a vector whose row for each key is the sum of that key's variables."""
     by_vector: dict[cp.Expression, list[tuple[int, int]]] = {}
     for variable, key in zip(variables, keys, strict=True):
         entry = variable.position, row_of[key]

@@ -1,4 +1,4 @@
-"""Holds an earlier plan's decisions fixed, so that a new plan cannot foresee a failure."""
+"""Fixes an earlier plan's decisions, so that a new plan cannot foresee a failure."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
@@ -66,7 +66,7 @@ def _fix_flows(
 
 
 def _counterpart(planned: Decision, candidates: list[Decision]) -> Decision:
-    """Return the model's decision for one of the plan's. Raises KeyError if none fits."""
+    """Return the model's decision for one of the plan's, or raise KeyError."""
     fitting = [
         each
         for each in candidates

@@ -14,7 +14,7 @@ from isru.store.files import write_atomic, writing
 
 
 def write_mps(scenario: Scenario, path: Path, plain: bool) -> float:
-    """Write the model with its objective in dollars. Returns its unit of mass, in kg."""
+    """Write the model with its objective in dollars. Returns its mass unit, in kg."""
     problem = single_plan(Framework(scenario))
     speed_up = None if plain else tuned_search()
     inequalities = speed_up(problem.frameworks, 1).constraints if speed_up else []

@@ -19,9 +19,8 @@ import pandas as pd
 
 import isru
 from isru.hedging.futures import load_futures
-from isru.hedging.nonanticipativity import Ties
-from isru.search.strategy import Tuned
-from isru.solver.problem import Task
+from isru.hedging.two_stage import TwoStageProgram
+from isru.search.strategy import TunedSearch
 from studies.definitions import with_designed_spacecraft
 from studies.evidence import seconds_to_prove, speed_ratios
 from studies.generated import campaign
@@ -87,11 +86,10 @@ def measure_hedge(count: int) -> dict[str, Any]:
     futures = {"format": 1, "known_on_day": day, "futures": listed}
     isru.Model(isru.example("starter")).problem().get_problem_data(cp.HIGHS)  # so that imports are not counted
     started, before_mb = time.perf_counter(), peak_mb()
-    frameworks = [isru.Model(future).framework for future in load_futures(futures, scenario).scenarios.values()]
-    task = Task(dict.fromkeys(frameworks, 1 / count), Ties(frameworks, day).rows())
-    rows, _ = task.compiled(Tuned(frameworks, threads=1).rows).A.shape
+    problem = TwoStageProgram.build(scenario, load_futures(futures, scenario)).extensive_form()
+    rows, _ = problem.compile(TunedSearch(problem.frameworks, threads=1).constraints).A.shape
     built = {"rows": rows, "build_seconds": time.perf_counter() - started, "build_mb": peak_mb() - before_mb}
-    del frameworks, task
+    del problem
     hedged = isru.hedge(scenario, futures, time_limit=180, progress=False)
     return {"futures": count, **built, "status": hedged.status, "gap": hedged.gap, "seconds": hedged.seconds}
 
