@@ -1,4 +1,4 @@
-"""A plan's payments and receipts, read from its tables: by what they are for, and by year."""
+"""Work out a plan's payments from its tables, and total them by purpose and by year."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -29,6 +29,8 @@ CATEGORIES = (
 
 
 class Payment(NamedTuple):
+    """Money that is paid or received on one day."""
+
     category: str
     name: str
     day: float
@@ -36,139 +38,135 @@ class Payment(NamedTuple):
 
 
 def costs(scenario: Scenario, tables: Tables) -> list[tuple[str, str, float]]:
-    """The rows of ``Plan.costs``."""
+    """Return the rows of ``Plan.costs``: a category, a name and a discounted total."""
     totals: dict[tuple[str, str], float] = defaultdict(float)
     for category, name, day, usd in payments(scenario, tables):
         totals[category, name] += usd * float(discount(scenario, day))
-    return sorted(
-        ((*key, usd) for key, usd in totals.items() if usd),
-        key=lambda row: CATEGORIES.index(row[0]),
-    )
+    rows = [(category, name, usd) for (category, name), usd in totals.items() if usd]
+    return sorted(rows, key=lambda row: CATEGORIES.index(row[0]))
 
 
 def by_year(scenario: Scenario, tables: Tables) -> pd.DataFrame:
-    """The table of ``Plan.cash_flow``."""
-    if (last := year_of(scenario.horizon_days)) > limits.YEARS:
+    """Return the table of ``Plan.cash_flow``: what is spent and earned each year."""
+    last_year = year_of(scenario.horizon_days)
+    if last_year > limits.YEARS:
         raise InputError(
             f"horizon_days: is over {limits.YEARS:,} years, the limit for a cash flow"
         )
-    spent, earned, discounted = np.zeros((3, last + 1))
+    spent = np.zeros(last_year + 1)
+    earned = np.zeros(last_year + 1)
+    discounted = np.zeros(last_year + 1)
     for category, _, day, usd in payments(scenario, tables):
-        year = min(year_of(day), last)
-        (earned if category == "sales" else spent)[year] += abs(usd)
+        year = min(year_of(day), last_year)
+        if category == "sales":
+            earned[year] += abs(usd)
+        else:
+            spent[year] += abs(usd)
         discounted[year] -= usd * discount(scenario, day)
     columns = {
+        "year": range(last_year + 1),
         "spent_usd": spent,
         "earned_usd": earned,
         "net_usd": earned - spent,
         "discounted_usd": discounted,
+        "npv_so_far_usd": discounted.cumsum(),
     }
-    return pd.DataFrame(
-        {"year": range(last + 1), **columns, "npv_so_far_usd": discounted.cumsum()}
-    )
+    return pd.DataFrame(columns)
 
 
 def payback_year(flow: pd.DataFrame, revenue_usd: float) -> int | None:
-    """For a table of ``by_year`` in which something is earned."""
-    behind = flow["npv_so_far_usd"] < -1e-9 * revenue_usd
-    first_earning = flow.loc[flow["earned_usd"] > 0, "year"].min()
-    return (
-        None
-        if behind.iloc[-1]
-        else int(max([first_earning, *(flow.loc[behind, "year"] + 1)]))
-    )
+    """Return the year from which the net present value stays at or above 0, if any.
+
+    `flow` is a table from `by_year` in which something is earned. The result is never
+    before the first year with earnings.
+    """
+    in_deficit = flow["npv_so_far_usd"] < -1e-9 * revenue_usd  # allows for rounding
+    if in_deficit.iloc[-1]:
+        return None
+    first_earning_year = flow.loc[flow["earned_usd"] > 0, "year"].min()
+    years_after_deficit = flow.loc[in_deficit, "year"] + 1
+    return int(max([first_earning_year, *years_after_deficit]))
 
 
 def year_of(day: float) -> int:
-    """Year 0 is day 0 alone, and year 1 ends with day 365."""
+    """Return the year of a day. Year 0 is day 0 alone, and year 1 ends with day 365."""
     return int(np.ceil((day - SAME_DAY) / DAYS_PER_YEAR))
 
 
 def payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
-    yield from _for_flows(scenario, tables)
-    yield from _for_plants(scenario, tables)
-    yield from _for_vehicles(scenario, tables)
+    """Yield every payment and receipt of a plan."""
+    yield from _flow_payments(scenario, tables)
+    yield from _plant_payments(scenario, tables)
+    yield from _vehicle_payments(scenario, tables)
     for row in tables["launchers"].itertuples():
-        if launcher := scenario.arcs[row.arc].launcher:
-            yield Payment(
-                "launchers", row.arc, row.depart_day, row.launchers * launcher.price_usd
-            )
+        launcher = scenario.arcs[row.arc].launcher
+        if launcher:
+            usd = row.launchers * launcher.price_usd
+            yield Payment("launchers", row.arc, row.depart_day, usd)
     for row in tables["sales"].itertuples():
-        yield Payment(
-            "sales",
-            row.demand,
-            row.day,
-            -row.amount * (scenario.demands[row.demand].price_usd or 0),
-        )
+        price = scenario.demands[row.demand].price_usd or 0
+        yield Payment("sales", row.demand, row.day, -row.amount * price)
 
 
 def unit_masses_kg(scenario: Scenario, tables: Tables) -> dict[str, float]:
-    """The mass of one of each item's own units."""
+    """Return the mass of one unit of each item, which is 1 for an item given in kg."""
     masses = {
         name: item.unit_mass_kg or 1.0 for name, item in scenario.commodities.items()
     }
-    return masses | dict(
-        zip(tables["vehicles"]["item"], tables["vehicles"]["dry_mass_kg"], strict=True)
-    )
+    vehicles = tables["vehicles"]
+    masses.update(zip(vehicles["item"], vehicles["dry_mass_kg"], strict=True))
+    return masses
 
 
-def _for_flows(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
+def _flow_payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
+    """Yield the payments for supplies, for freight, and for each vehicle's flights."""
     for row in tables["purchases"].itertuples():
-        yield Payment(
-            "supplies",
-            row.item,
-            row.day,
-            row.amount * scenario.supplies[row.supply].price_usd,
-        )
-    unit_kg, riders = (
-        unit_masses_kg(scenario, tables),
-        set(tables["riders"].itertuples(index=False, name=None)),
-    )
+        price = scenario.supplies[row.supply].price_usd
+        yield Payment("supplies", row.item, row.day, row.amount * price)
+
+    unit_kg = unit_masses_kg(scenario, tables)
+    riders = set(tables["riders"].itertuples(index=False, name=None))
     for row in tables["loads"].merge(tables["flights"]).itertuples():
-        freight = (
-            row.departs * unit_kg[row.item] * scenario.arcs[row.arc].cost_usd_per_kg
-        )
+        mass_kg = row.departs * unit_kg[row.item]
+        freight = mass_kg * scenario.arcs[row.arc].cost_usd_per_kg
         yield Payment("freight", row.item, row.depart_day, freight)
-        if (vehicle := scenario.vehicles.get(row.item)) and (
-            row.flight,
-            row.item,
-        ) not in riders:
-            yield Payment(
-                "flights",
-                row.item,
-                row.depart_day,
-                row.departs * vehicle.flight_cost_usd,
-            )
+        vehicle = scenario.vehicles.get(row.item)
+        rides_as_cargo = (row.flight, row.item) in riders
+        if vehicle and not rides_as_cargo:
+            usd = row.departs * vehicle.flight_cost_usd
+            yield Payment("flights", row.item, row.depart_day, usd)
 
 
-def _for_plants(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
-    built = tables["plants"][tables["plants"]["built"]]
+def _plant_payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
+    """Yield the payments for building, operating and developing plants."""
+    plants = tables["plants"]
+    built = plants[plants["built"]]
     for row in built.itertuples():
         plant = scenario.plants[row.plant]
         if not row.existing:
-            yield Payment(
-                "plants",
-                row.site,
-                row.day,
-                float(piecewise(plant.cost_usd, plant.max_mass_kg)(row.mass_kg)),
-            )
+            cost_curve = piecewise(plant.cost_usd, plant.max_mass_kg)
+            yield Payment("plants", row.site, row.day, float(cost_curve(row.mass_kg)))
         if plant.operating_usd_per_year:
-            reach = row.mass_kg if row.existing else plant.max_mass_kg
-            yearly = float(piecewise(plant.operating_usd_per_year, reach)(row.mass_kg))
-            for day, years in zip(
-                *operating_bills(scenario, scenario.sites[row.site]), strict=True
-            ):
-                yield Payment("operating", row.site, day, years * yearly)
+            largest_kg = row.mass_kg if row.existing else plant.max_mass_kg
+            operating_curve = piecewise(plant.operating_usd_per_year, largest_kg)
+            usd_per_year = float(operating_curve(row.mass_kg))
+            days, years_covered = operating_bills(scenario, scenario.sites[row.site])
+            for day, years in zip(days, years_covered, strict=True):
+                yield Payment("operating", row.site, day, years * usd_per_year)
     for name in built.loc[~built["existing"], "plant"].unique():
         yield Payment("development", name, 0.0, scenario.plants[name].development_usd)
 
 
-def _for_vehicles(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
+def _vehicle_payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
+    """Yield the payments for designed vehicles and tanks, and for development."""
     purchases = tables["purchases"]
-    for row in tables["vehicles"][tables["vehicles"]["drawn"] > 0].itertuples():
-        vehicle = scenario.vehicles.get(row.item)
-        if design := (vehicle or scenario.commodities[row.item]).design:
-            price = float(design_curves(design)[1](row.dry_mass_kg))
+    vehicles = tables["vehicles"]
+    for row in vehicles[vehicles["drawn"] > 0].itertuples():
+        vehicle = scenario.vehicles.get(row.item)  # None for a tank
+        design = (vehicle or scenario.commodities[row.item]).design
+        if design:
+            _, cost_curve = design_curves(design)
+            price = float(cost_curve(row.dry_mass_kg))
             for draw in purchases[purchases["item"] == row.item].itertuples():
                 yield Payment("vehicles", row.item, draw.day, draw.amount * price)
         if vehicle:
