@@ -1,12 +1,14 @@
-"""Futures files, format 1: what may happen, how likely each future is, and when it becomes known."""
+"""Read and check futures files, in format 1.
+
+A futures file says what may happen, how likely each future is, and when it becomes
+known. A future is what stochastic programming calls a scenario.
+"""
 
 import math
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import reduce
-from operator import getitem
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
@@ -19,7 +21,8 @@ from isru.scenario.fields import Amount, Entry, Positive, Section, number
 from isru.scenario.schema import Format, entries, part
 from isru.scenario.text import Document, KeyPath
 
-ROUNDING = 1e-5  # in the sum of the probabilities; three of 0.333333 pass
+# How far the sum of the probabilities may be from 1, so that three of 0.333333 pass.
+PROBABILITY_TOLERANCE = 1e-5
 ADVICE = "`isru example well --futures` prints one to start from"
 
 
@@ -58,180 +61,228 @@ class Futures:
 
 
 def load_futures(source: files.Source, scenario: Scenario) -> Futures:
-    """Raises :class:`InputError` with every fault found."""
+    """Read a futures file or mapping, and apply each future to the scenario.
+
+    Raises :class:`InputError` with every fault found.
+    """
     reader = FuturesReader(files.read(source, None), scenario)
     reader.warn()
     return reader.futures()
 
 
 class FuturesReader:
-    """Checks a futures file when it is made. Without a scenario, it checks what it can."""
+    """A checked futures file. The constructor raises InputError with every fault.
+
+    If `scenario` is None, it makes only the checks that need no scenario.
+    """
 
     def __init__(self, document: Document, scenario: Scenario | None) -> None:
-        self.data, self.places = (
-            files.mapping_in(document, ADVICE),
-            files.Places(document),
-        )
+        self.data = files.mapping_in(document, ADVICE)
+        self.places = files.Places(document)
         if part(self.data, "horizon_days") is not None:
-            raise InputError(
-                f"{document.source or 'futures'}: is a scenario, not a futures file; {ADVICE}"
-            )
-        self.listed = entries(self.data, "futures")
+            source = document.source or "futures"
+            raise InputError(f"{source}: is a scenario, not a futures file; {ADVICE}")
+        self.raw_futures = entries(self.data, "futures")  # not yet validated
         self.scenarios: dict[str, Scenario] = {}
-        self.doubts: list[Finding] = []
-        findings = list(self._of_the_file())
-        if newer := files.newer_format(findings):
-            raise InputError(self.places.locate(*newer)[1])
-        if scenario and len(self.listed) <= limits.FUTURES:
-            findings += self._of_each_future(scenario)
-        if faults := self.places.repeated_keys() + [
-            self.places.locate(*finding) for finding in findings
-        ]:
-            raise InputError(*(text for _, text in sorted(faults)))
+        self.warnings: list[Finding] = []
+
+        findings = list(self._check_file())
+        newer = files.newer_format(findings)
+        if newer:
+            raise InputError(self._message(newer))
+        if scenario and len(self.raw_futures) <= limits.FUTURES:
+            findings += self._apply_futures(scenario)
+        faults = self.places.repeated_keys()
+        faults += [self.places.locate(*finding) for finding in findings]
+        if faults:
+            raise InputError(*(message for _line, message in sorted(faults)))
 
     def warn(self) -> None:
-        """Of values that a future brings in, and that were probably not meant."""
-        for finding in self.doubts:
-            warnings.warn(self.places.locate(*finding)[1], InputWarning, stacklevel=4)
+        """Warn of values that a future brings in, and that were probably not meant."""
+        for finding in self.warnings:
+            warnings.warn(self._message(finding), InputWarning, stacklevel=4)
 
     def futures(self) -> Futures:
+        """Return each future's probability and scenario."""
         file = FuturesFile.model_validate(self.data)
         probabilities = {
             name: future.probability for name, future in file.futures.items()
         }
         return Futures(file.known_on_day, probabilities, self.scenarios, self.data)
 
-    def _of_the_file(self) -> Iterator[Finding]:
+    def _message(self, finding: Finding) -> str:
+        _line, message = self.places.locate(*finding)
+        return message
+
+    def _check_file(self) -> Iterator[Finding]:
+        """Yield the faults that can be found without a scenario."""
+        path = ("futures",)
         try:
             if not FuturesFile.model_validate(self.data).futures:
-                yield ("futures",), "must not be empty"
+                yield path, "must not be empty"
         except ValidationError as failure:
             yield from messages.reworded(failure, FuturesFile)
-        if len(self.listed) > limits.FUTURES:
-            yield (
-                ("futures",),
-                f"there are {len(self.listed):,}; the limit is {limits.FUTURES}",
-            )
-        with suppress(ValueError):  # one that is no number has its own line
-            total = math.fsum(
-                number(part(future, "probability")) for future in self.listed.values()
-            )
-            if self.listed and abs(total - 1) > ROUNDING:
-                advice = "; write 60% as 0.6" * (abs(total - 100) < 1)
-                yield (
-                    ("futures",),
-                    f"the probabilities add up to {total:.9g}, and must add up to 1{advice}",
-                )
 
-    def _of_each_future(self, base: Scenario) -> Iterator[Finding]:
+        count = len(self.raw_futures)
+        if count > limits.FUTURES:
+            yield path, f"there are {count:,}; the limit is {limits.FUTURES}"
+
+        given = [part(future, "probability") for future in self.raw_futures.values()]
+        try:
+            total = math.fsum(map(number, given))
+        except ValueError:  # a probability that is not a number is reported above
+            return
+        if count and abs(total - 1) > PROBABILITY_TOLERANCE:
+            cause = f"the probabilities add up to {total:.9g}, and must add up to 1"
+            if abs(total - 100) < 1:
+                cause += "; write 60% as 0.6"
+            yield path, cause
+
+    def _apply_futures(self, base: Scenario) -> Iterator[Finding]:
+        """Apply each future's changes to the base scenario, and yield the faults.
+
+        This also fills `self.scenarios` and `self.warnings`.
+        """
         known_on_day = 0.0
-        with suppress(ValueError):
+        with suppress(ValueError):  # `_check_file` reports a bad day
             known_on_day = number(part(self.data, "known_on_day"))
-        fixed, doubted = _Outline(base, known_on_day), set(_doubts(base))
-        for name, future in self.listed.items():
+        base_structure = _NetworkStructure(base, known_on_day)
+        base_warnings = set(_scenario_warnings(base))
+
+        for name, future in self.raw_futures.items():
             changes = _Changes(base, ("futures", name, "set"), entries(future, "set"))
             scenario, findings = files.examined(changes.data)
-            yield from (*changes.refused, *map(changes.traced, findings))
-            if scenario and not findings:
-                self.scenarios[name] = scenario
-                self.doubts += [
-                    changes.traced(doubt)
-                    for doubt in _doubts(scenario)
-                    if doubt not in doubted
-                ]
-                outline = _Outline(scenario, known_on_day)
-                self.doubts += [
-                    (changes.at, cause) for cause in fixed.idle_plants(outline)
-                ]
-                yield from ((changes.at, cause) for cause in fixed.differences(outline))
-        if (
-            size := sum(map(checks.model_size, self.scenarios.values()))
-        ) > limits.MODEL_SIZE:
-            yield (
-                ("futures",),
-                f"together they could need {size:.3g} variables; the limit is {limits.MODEL_SIZE:,}",
+            yield from changes.refused
+            for finding in findings:
+                yield changes.trace_back(finding)
+            if scenario is None or findings:
+                continue
+            self.scenarios[name] = scenario
+            for finding in _scenario_warnings(scenario):
+                if finding not in base_warnings:
+                    self.warnings.append(changes.trace_back(finding))
+            structure = _NetworkStructure(scenario, known_on_day)
+            for cause in base_structure.idle_plant_warnings(structure):
+                self.warnings.append((changes.path, cause))
+            for cause in base_structure.differences(structure):
+                yield changes.path, cause
+
+        size = sum(map(checks.model_size, self.scenarios.values()))
+        if size > limits.MODEL_SIZE:
+            cause = (
+                f"together they could need {size:.3g} variables; "
+                f"the limit is {limits.MODEL_SIZE:,}"
             )
+            yield ("futures",), cause
 
 
-def _doubts(scenario: Scenario) -> list[Finding]:
+def _scenario_warnings(scenario: Scenario) -> list[Finding]:
     return [*checks.unit_warnings(scenario), *checks.modelling_warnings(scenario)]
 
 
 class _Changes:
-    """One future's ``set``, which stands ``at`` a key path of the futures file, applied to the scenario's data."""
+    """One future's ``set``, applied to a copy of the base scenario's data."""
 
-    def __init__(self, base: Scenario, at: KeyPath, changes: Mapping[str, Any]) -> None:
-        self.at, self.base, self.data = at, base, base.to_dict()
-        self.paths: dict[str, KeyPath] = {}
+    def __init__(
+        self, base: Scenario, path: KeyPath, changes: Mapping[str, Any]
+    ) -> None:
+        self.base = base
+        self.path = path  # of the ``set`` in the futures file
+        self.data = base.to_dict()
+        self.targets: dict[str, KeyPath] = {}  # what each key changed in the scenario
         self.refused: list[Finding] = []
         for key, value in changes.items():
             try:
-                self.paths[key] = overrides.assign(self.data, key.strip(), value)
+                self.targets[key] = overrides.assign(self.data, key.strip(), value)
             except ValueError as error:
-                self.refused.append(((*at, key), f"cannot be changed: {error}"))
+                self.refused.append(((*path, key), f"cannot be changed: {error}"))
 
-    def traced(self, finding: Finding) -> Finding:
-        """A finding about the changed scenario, moved to the change that led to it."""
+    def trace_back(self, finding: Finding) -> Finding:
+        """Move a finding about the changed scenario to the change that led to it."""
         path, cause = finding
-        for key, changed in reversed(self.paths.items()):
-            if files.is_within(path, changed):
-                if cause == "is required" and self._replaces(changed):
-                    cause += f"; this replaces all of {key}, so give a dotted path to change one value"
-                return (*self.at, key, *path[len(changed) :]), cause
-        return self.at, f"with these changes, {files.dotted(path)}: {cause}"
+        for key, target in reversed(self.targets.items()):
+            if files.is_within(path, target):
+                if cause == "is required" and self._base_has_value(target):
+                    cause += (
+                        f"; this replaces all of {key}, "
+                        "so give a dotted path to change one value"
+                    )
+                return (*self.path, key, *path[len(target) :]), cause
+        return self.path, f"with these changes, {files.dotted(path)}: {cause}"
 
-    def _replaces(self, path: KeyPath) -> bool:
-        before: Any = self.base.to_dict()
-        with suppress(LookupError, TypeError):
-            return bool(reduce(getitem, path, before))
-        return False
+    def _base_has_value(self, path: KeyPath) -> bool:
+        value: Any = self.base.to_dict()
+        try:
+            for key in path:
+                value = value[key]
+        except (LookupError, TypeError):
+            return False
+        return bool(value)
 
 
-class _Outline:
-    """What no future may add or remove: the nodes, the items, and the events before the day."""
+class _NetworkStructure:
+    """The nodes, the items, and the events before `known_on_day`.
+
+    No future may add or remove any of these, since all share the first stage.
+    """
 
     def __init__(self, scenario: Scenario, known_on_day: float) -> None:
         network = expand(scenario)
-        self.day = network.calendar
-        self.events = [
-            event for event in network.events if event.day < self.day(known_on_day)
-        ]
-        self.on_the_day = {
-            event.node
-            for event in network.events
-            if event.day == self.day(known_on_day)
+        self.calendar = network.calendar
+        day = self.calendar(known_on_day)
+        self.early_events = [event for event in network.events if event.day < day]
+        self.nodes_with_event_on_day = {
+            event.node for event in network.events if event.day == day
         }
-        self.with_plants = {
+        self.nodes_with_early_site = {
             site.node for site in scenario.sites.values() if site.day < known_on_day
         }
-        self.parts = [f"the node '{name}'" for name in scenario.nodes]
-        self.parts += [f"the vehicle '{name}'" for name in scenario.vehicles]
-        self.parts += [
-            f"the {'counted ' * scenario.is_counted(c)}commodity '{c}'"
-            for c in scenario.commodities
-        ]
+        # Each node and item, as a message names it.
+        self.labels = [f"the node '{name}'" for name in scenario.nodes]
+        self.labels += [f"the vehicle '{name}'" for name in scenario.vehicles]
+        for name in scenario.commodities:
+            kind = "counted commodity" if scenario.is_counted(name) else "commodity"
+            self.labels.append(f"the {kind} '{name}'")
 
-    def differences(self, future: "_Outline") -> Iterator[str]:
-        for verb, one, other in (("adds", future, self), ("removes", self, future)):
-            for name in (name for name in one.parts if name not in other.parts):
-                yield f"{verb} {name}; every future must have the scenario's nodes and items"
-            theirs = set(other.events)
-            if odd := [
-                (node, day)
-                for node, day in one.events
-                if (node, other.day(day)) not in theirs
-            ]:
-                (node, day), more = (
-                    odd[0],
-                    f" (and {len(odd) - 1} more)" * (len(odd) > 1),
+    def differences(self, future: "_NetworkStructure") -> Iterator[str]:
+        """Yield a message for what a future adds, and for what it removes."""
+        yield from future._missing_from(self, verb="adds")
+        yield from self._missing_from(future, verb="removes")
+
+    def _missing_from(self, other: "_NetworkStructure", verb: str) -> Iterator[str]:
+        """Yield messages, which start with `verb`, for what `other` lacks of this."""
+        for label in self.labels:
+            if label not in other.labels:
+                yield (
+                    f"{verb} {label}; "
+                    "every future must have the scenario's nodes and items"
                 )
-                advice = "keep the scenario's days until then, and use an outage or another amount"
-                yield f"{verb} an event at {node} on day {day:g}{more}, before known_on_day; {advice}"
-
-    def idle_plants(self, future: "_Outline") -> Iterator[str]:
-        """A wait that ends on the day in only some futures has an early output that the others lack."""
-        for node in sorted((self.on_the_day ^ future.on_the_day) & self.with_plants):
+        other_events = set(other.early_events)
+        missing = [
+            (node, day)
+            for node, day in self.early_events
+            if (node, other.calendar(day)) not in other_events
+        ]
+        if missing:
+            node, day = missing[0]
+            more = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
             yield (
-                f"adds or removes an event at {node} on known_on_day itself; unless every future has that event, "
-                "the plants there make nothing in the wait that ends on it; use a slightly later day"
+                f"{verb} an event at {node} on day {day:g}{more}, before known_on_day; "
+                "keep the scenario's days until then, "
+                "and use an outage or another amount"
+            )
+
+    def idle_plant_warnings(self, future: "_NetworkStructure") -> Iterator[str]:
+        """Yield a warning for each node whose plants the future forces to be idle.
+
+        The output of a wait that ends on `known_on_day` is a first-stage decision. If
+        some futures lack that wait, the futures can agree only on an output of zero.
+        """
+        differing = self.nodes_with_event_on_day ^ future.nodes_with_event_on_day
+        for node in sorted(differing & self.nodes_with_early_site):
+            yield (
+                f"adds or removes an event at {node} on known_on_day itself; "
+                "unless every future has that event, "
+                "the plants there make nothing in the wait that ends on it; "
+                "use a slightly later day"
             )
