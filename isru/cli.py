@@ -1,4 +1,11 @@
-"""The ``isru`` command. It exits 0 with a checked plan, 1 with none, and 2 for bad input."""
+"""The ``isru`` command.
+
+It exits 0 with an audited plan, 1 with none, and 2 for bad input. The docstring of each
+command is its help text.
+
+A command imports an optional folder only where it needs it. The other commands then
+work without that folder, and bad input does not wait for cvxpy, pandas or matplotlib.
+"""
 
 import json
 import os
@@ -16,9 +23,10 @@ import typer
 import isru
 from isru import examples
 from isru.errors import AuditError, InputError, InputWarning, NoPlanError, SolverError
-from isru.hedging.futures import FuturesFile, FuturesReader
 from isru.scenario import Scenario, fields, files, overrides
 from isru.solver.options import Options
+
+MAX_ERRORS_SHOWN = 100
 
 app = typer.Typer(
     add_completion=False,
@@ -59,7 +67,7 @@ Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Save the result in this folder.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-OfFutures = Annotated[
+ForFutures = Annotated[
     bool, typer.Option("--futures", help="For futures, and not for a scenario.")
 ]
 Result = TypeVar("Result", "isru.Plan", "isru.Hedge")
@@ -72,50 +80,56 @@ def _show_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _top(
+def _global_options(
     _: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, help="Print the version."),
     ] = False,
 ) -> None:
-    """Plan space logistics campaigns with in-situ resources. Start with: isru example"""
+    """Plan space logistics campaigns with in-situ resources. Start with:
+    isru example
+    """
 
 
-class Faults(list[str]):
-    """Gathers the faults of the flags and of the files, so that one error lists them all."""
+class InputProblems(list[str]):
+    """The problems in a command's flags and files, so that one error lists them all."""
 
     @contextmanager
-    def noting(self) -> Iterator[None]:
+    def collecting(self) -> Iterator[None]:
+        """Catch an InputError, and add its problems to this list."""
         try:
             yield
         except InputError as error:
             self.extend(error.problems)
 
-    def scenario(
+    def load_scenario(
         self,
         file: Path,
         changes: list[str] | None,
         encoding: str | None,
         **options: Any,
     ) -> Scenario | None:
+        """Check the flags, and return the changed scenario, or None if it is bad."""
         parsed: dict[str, Any] = {}
         for text in changes or ():
-            with self.noting():
-                parsed.update([overrides.parse_assignment(text)])
-        with self.noting():
+            with self.collecting():
+                key, value = overrides.parse_assignment(text)
+                parsed[key] = value
+        with self.collecting():
             Options(**options)
-        with self.noting():
+        with self.collecting():
             return isru.load(file, parsed, encoding=encoding)
         return None
 
 
-def _read(
+def _load_scenario(
     file: Path, changes: list[str] | None, encoding: str | None, **options: Any
 ) -> Scenario:
-    faults = Faults()
-    scenario = faults.scenario(file, changes, encoding, **options)
-    if faults or scenario is None:
-        raise InputError(*faults)
+    """Return the changed scenario, or raise InputError with every problem found."""
+    problems = InputProblems()
+    scenario = problems.load_scenario(file, changes, encoding, **options)
+    if problems or scenario is None:
+        raise InputError(*problems)
     return scenario
 
 
@@ -138,15 +152,13 @@ def solve(
         "threads": threads,
         "solver": solver,
     }
-    scenario = _read(file, changes, encoding, **options)
+    scenario = _load_scenario(file, changes, encoding, **options)
     if out:
-        from isru.store import (  # imports pandas, which bad input should not wait for
-            folder,
-            plans,
-        )
+        from isru.store.folder import Folder
+        from isru.store.plans import PLAN
 
-        folder.Folder(out, plans.PLAN).check_destination()
-    plan = _reported(lambda: isru.solve(scenario, **options), as_json)
+        Folder(out, PLAN).check_destination()
+    plan = _solve_and_print(lambda: isru.solve(scenario, **options), as_json)
     if out:
         isru.save_plan(plan, out)
     raise typer.Exit(0 if plan.found else 1)
@@ -175,25 +187,27 @@ def hedge(
     encoding: Encoding = None,
 ) -> None:
     """Find what to commit to now, for the least expected cost over several futures."""
+    from isru.hedging.futures import FuturesReader
+
     options: dict[str, Any] = {
         "gap": gap,
         "time_limit": time_limit,
         "threads": threads,
         "solver": solver,
     }
-    faults = Faults()
-    scenario = faults.scenario(file, changes, encoding, **options)
-    with faults.noting():
+    problems = InputProblems()
+    scenario = problems.load_scenario(file, changes, encoding, **options)
+    with problems.collecting():
         reader = FuturesReader(files.read(futures_file, encoding), scenario)
         reader.warn()
-    if faults or scenario is None:
-        raise InputError(*faults)
+    if problems or scenario is None:
+        raise InputError(*problems)
     if out:
         from isru.hedging.store import HEDGE
-        from isru.store import folder
+        from isru.store.folder import Folder
 
-        folder.Folder(out, HEDGE).check_destination()
-    hedged = _reported(
+        Folder(out, HEDGE).check_destination()
+    hedged = _solve_and_print(
         lambda: isru.hedge(scenario, reader.futures(), values=values, **options),
         as_json,
     )
@@ -202,23 +216,27 @@ def hedge(
     raise typer.Exit(0 if hedged.found else 1)
 
 
-def _reported(search: Callable[[], Result], as_json: bool) -> Result:
-    with _all_else_to_stderr() as stdout:
-        result = search()
-        print(
-            json.dumps(result.summary(), indent=2) if as_json else result, file=stdout
-        )
-    for warning in result.warnings if as_json else ():
-        print(f"warning: {warning}", file=sys.stderr)
+def _solve_and_print(run: Callable[[], Result], as_json: bool) -> Result:
+    """Call `run`, and print its result as the only thing on standard output."""
+    with _reserve_stdout() as stdout:
+        result = run()
+        text = json.dumps(result.summary(), indent=2) if as_json else str(result)
+        print(text, file=stdout)
+    if as_json:  # the text form shows the warnings itself
+        for warning in result.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
     return result
 
 
 @contextmanager
-def _all_else_to_stderr() -> Iterator[TextIO]:
-    """The real standard output. Solvers print banners and notices, some only at exit, which must not reach it."""
-    with open(
-        os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace"
-    ) as stdout:
+def _reserve_stdout() -> Iterator[TextIO]:
+    """Yield the real standard output, and send all other output to standard error.
+
+    Solvers print banners and notices, some only at exit, so this is never undone.
+    """
+    descriptor = os.dup(1)
+    encoding = sys.stdout.encoding
+    with open(descriptor, "w", encoding=encoding, errors="backslashreplace") as stdout:
         os.dup2(2, 1)
         yield stdout
 
@@ -251,35 +269,37 @@ def sweep(
 ) -> None:
     """Solve a scenario for every combination of some values."""
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "solver": solver}
-    scenario, values = _read(file, changes, encoding, **options), {}
-    for text in vary:
-        key, equals, listed = text.partition("=")
-        key, given = overrides.parse_assignment(
-            f"{key}=[{listed}]" if equals else text, "--vary"
-        )
-        if key in values:
-            raise InputError(f"--vary {key}: is given twice; list all its values once")
-        values[key] = [_as_number(value) for value in given]
+    scenario = _load_scenario(file, changes, encoding, **options)
+    values = _parse_vary(vary)
     results = isru.sweep(
         scenario, values, out, jobs=jobs, scheduler=scheduler, **options
     )
     shown = results[[*values, "status", "total_cost_usd", "gap"]]
-    print(
-        shown.to_string(
-            index=False,
-            na_rep="",
-            max_rows=40,
-            formatters={"total_cost_usd": "{:,.0f}".format, "gap": "{:.2%}".format},
-        )
-    )
-    for message in dict.fromkeys(results.loc[results["status"] == "error", "message"]):
+    formatters = {"total_cost_usd": "{:,.0f}".format, "gap": "{:.2%}".format}
+    print(shown.to_string(index=False, na_rep="", max_rows=40, formatters=formatters))
+    failed = results[results["status"] == "error"]
+    for message in failed["message"].unique():
         print(f"warning: a run failed: {message}", file=sys.stderr)
     print(f"Results are in {out / 'results.csv'}")
     raise typer.Exit(0 if results["total_cost_usd"].notna().any() else 1)
 
 
+def _parse_vary(flags: list[str]) -> dict[str, list[Any]]:
+    """Return the values of each ``--vary KEY.PATH=A,B,C``, by key path."""
+    values = {}
+    for text in flags:
+        key, equals, listed = text.partition("=")
+        # In brackets, the values are a YAML list.
+        assignment = f"{key}=[{listed}]" if equals else text
+        key, given = overrides.parse_assignment(assignment, "--vary")
+        if key in values:
+            raise InputError(f"--vary {key}: is given twice; list all its values once")
+        values[key] = [_as_number(value) for value in given]
+    return values
+
+
 def _as_number(value: Any) -> Any:
-    """Numbers as numbers, so that the results sort and plot; anything else stays as it was written."""
+    """Return a value as a number if it is one, so that the results sort and plot."""
     with suppress(ValueError):
         number = fields.number(value)
         return int(number) if number.is_integer() else number
@@ -291,7 +311,7 @@ def example(
     name: Annotated[
         str | None, typer.Argument(metavar="[NAME]", help="The example to print.")
     ] = None,
-    futures: OfFutures = False,
+    futures: ForFutures = False,
 ) -> None:
     """List the shipped scenarios, or print one to edit."""
     if name:
@@ -308,31 +328,39 @@ def audit(
     ],
 ) -> None:
     """Check a saved plan or hedge against its scenario again."""
-    from isru.hedging.store import HEDGE
-    from isru.store import plans
     from isru.store.folder import Folder
+    from isru.store.plans import PLAN
 
-    is_hedge = Folder(folder, plans.PLAN).holds() == HEDGE.name
-    result = isru.load_hedge(folder) if is_hedge else isru.load_plan(folder)
-    saved = Folder(folder, HEDGE if is_hedge else plans.PLAN)
-    if faults := isru.audit.faults(result) + saved.summary_faults(result.summary()):
-        raise AuditError(
-            f"the {saved.kind.name} failed its audit:\n" + "\n".join(faults)
-        )
-    cost = f"{result.total_cost_usd:,.2f}"
-    cost = (
-        f"{cost} kg"
-        if result.scenario.cost_unit == "kg"
-        else f"${cost}".replace("$-", "-$")
-    )
-    count, thing = (
-        (len(result.plans), "future")
-        if isinstance(result, isru.Hedge)
-        else (len(result.flights), "flight")
-    )
-    print(
-        f"The {saved.kind.name} passed its audit: {count} {thing}{'s' * (count != 1)}, {cost}{' expected' * is_hedge}."
-    )
+    result: isru.Plan | isru.Hedge
+    saved = Folder(folder, PLAN)
+    if saved.saved_kind() == "hedge":
+        from isru.hedging.store import HEDGE
+
+        saved = Folder(folder, HEDGE)
+        result = isru.load_hedge(folder)
+    else:
+        result = isru.load_plan(folder)
+    kind = saved.kind.name
+    faults = isru.audit.faults(result) + saved.summary_faults(result.summary())
+    if faults:
+        raise AuditError(f"the {kind} failed its audit:\n" + "\n".join(faults))
+    print(f"The {kind} passed its audit: {_size_and_cost(result)}.")
+
+
+def _size_and_cost(result: "isru.Plan | isru.Hedge") -> str:
+    """Return text such as "2 flights, $10.00" or "3 futures, $10.00 expected"."""
+    amount = f"{result.total_cost_usd:,.2f}"
+    if result.scenario.cost_unit == "kg":
+        cost = f"{amount} kg"
+    else:
+        cost = f"${amount}".replace("$-", "-$")
+    if isinstance(result, isru.Plan):
+        return f"{_count_of(len(result.flights), 'flight')}, {cost}"
+    return f"{_count_of(len(result.plans), 'future')}, {cost} expected"
+
+
+def _count_of(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 @app.command()
@@ -351,29 +379,35 @@ def export(
     ] = False,
     encoding: Encoding = None,
 ) -> None:
-    """Write the model as an MPS file, with its objective in dollars, or the cost_unit."""
-    scenario, out = (
-        _read(file, changes, encoding),
-        out or Path(file.name).with_suffix(".mps"),
-    )
+    """Write the model as an MPS file, with its objective in dollars, or the
+    cost_unit.
+    """
+    scenario = _load_scenario(file, changes, encoding)
+    out = out or Path(file.name).with_suffix(".mps")
     if out.suffix.lower() != ".mps" or out.resolve() == file.resolve():
         raise InputError(
             f"{out}: the model's file must end in .mps, and must not be the scenario"
         )
     from isru.store.export import write_mps
 
-    print(
-        f"Wrote {out}; masses in it are in units of {write_mps(scenario, out, plain):g} kg."
-    )
+    mass_unit_kg = write_mps(scenario, out, plain)
+    print(f"Wrote {out}; masses in it are in units of {mass_unit_kg:g} kg.")
 
 
 @app.command()
-def schema(futures: OfFutures = False) -> None:
+def schema(futures: ForFutures = False) -> None:
     """Print the JSON Schema of scenario files or of futures files, for editors."""
-    print(json.dumps(files.json_schema(FuturesFile if futures else Scenario), indent=2))
+    if futures:
+        from isru.hedging.futures import FuturesFile
+
+        json_schema = files.json_schema(FuturesFile)
+    else:
+        json_schema = files.json_schema(Scenario)
+    print(json.dumps(json_schema, indent=2))
 
 
 def main() -> None:
+    """Run the command, and turn isru's errors into messages and exit codes."""
     for stream in (sys.stdout, sys.stderr):  # a console may lack the letters of a name
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.simplefilter("default", InputWarning)
@@ -385,19 +419,19 @@ def main() -> None:
         code = stop.code
     except InputError as error:
         code = 2
-        more = [f"and {len(error.problems) - 100:,} more"] * (len(error.problems) > 100)
-        print(
-            "\n".join(
-                f"error: {problem}" for problem in [*error.problems[:100], *more]
-            ),
-            file=sys.stderr,
-        )
+        _print_problems(error.problems)
     except (AuditError, NoPlanError, SolverError) as error:
         code = 1
         print(f"error: {error}", file=sys.stderr)
-    if any(
-        thread.name == "HiGHS" for thread in threading.enumerate()
-    ):  # told to stop, and yet to notice
+    # HiGHS can be slow to notice that it was told to stop, so do not wait for it.
+    if any(thread.name == "HiGHS" for thread in threading.enumerate()):
         sys.stdout.flush()
         os._exit(code)
     sys.exit(code)
+
+
+def _print_problems(problems: tuple[str, ...]) -> None:
+    lines = list(problems[:MAX_ERRORS_SHOWN])
+    if len(problems) > MAX_ERRORS_SHOWN:
+        lines.append(f"and {len(problems) - MAX_ERRORS_SHOWN:,} more")
+    print("\n".join(f"error: {line}" for line in lines), file=sys.stderr)

@@ -1,4 +1,7 @@
-"""Saved hedges, format 1: the tables of a saved plan, each with a first column that names the future."""
+"""Save a hedge to a folder, and load it again, in format 1.
+
+The tables are those of a saved plan, each with a first column that names the future.
+"""
 
 from contextlib import suppress
 from os import PathLike
@@ -16,107 +19,170 @@ from isru.store.folder import SUMMARY, Folder, Kind
 from isru.store.plans import (
     CSV_FILES,
     SCENARIO,
-    files_of,
+    encode_files,
     read_scenario,
     read_tables,
-    stated,
+    validate_fields,
 )
 
 FUTURES = "futures.yaml"
 HEDGE = Kind(
-    "hedge",
-    1,
-    (SCENARIO, FUTURES, *CSV_FILES, "commitments.csv", "branches.png", SUMMARY),
+    name="hedge",
+    format=1,
+    files=(SCENARIO, FUTURES, *CSV_FILES, "commitments.csv", "branches.png", SUMMARY),
 )
 
 
 def save_hedge(hedge: Hedge, folder: str | PathLike[str], figures: bool = True) -> None:
-    """Write a hedge's summary, scenario, futures, tables and figure into a folder, replacing any hedge saved there."""
+    """Write a hedge's summary, scenario, futures, tables and figure into a folder.
+
+    A hedge that is already saved there is replaced, and other files are left alone. If
+    the save is interrupted, the folder holds the whole old hedge or the whole new one.
+
+    Parameters
+    ----------
+    hedge : Hedge
+        The result of :func:`isru.hedge`. If it found no plan, only the summary, the
+        scenario and the futures are written.
+    folder : str or path-like
+        Where to write. It is created if it does not exist.
+    figures : bool, default True
+        Whether to draw :func:`isru.plots.branches` as a PNG file.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InputError
+        If `hedge` is not a :class:`Hedge`, or the folder cannot be written. Also if
+        the folder holds a saved plan, a hedge in another format, or a file that has
+        the name of a hedge's file and is not part of a saved hedge.
+    """
     if not isinstance(hedge, Hedge):
         raise InputError(
-            f"save_hedge needs a Hedge, not {type(hedge).__name__}; save a plan with isru.save_plan"
+            f"save_hedge needs a Hedge, not {type(hedge).__name__}; "
+            "save a plan with isru.save_plan"
         )
     saved = Folder(folder, HEDGE)
     saved.check_destination()
-    tables = (
-        {title: _stacked(hedge, title) for title in TABLES}
-        | {"commitments": hedge.commitments}
-        if hedge.found
-        else {}
-    )
-    files = files_of(hedge.scenario, tables) | {
-        FUTURES: to_yaml(_unquoted(hedge.futures.written)).encode()
-    }
+    tables = {}
+    if hedge.found:
+        tables = {name: _stack_futures(hedge, name) for name in TABLES}
+        tables["commitments"] = hedge.commitments
+    files = encode_files(hedge.scenario, tables)
+    files[FUTURES] = to_yaml(_restore_numbers(hedge.futures.written)).encode()
     if figures and hedge.found:
-        from isru import plots  # matplotlib is slow to import
+        from isru.hedging.plot import branches  # matplotlib is slow to import
         from isru.plots.style import png
 
-        files["branches.png"] = png(plots.branches(hedge))
+        files["branches.png"] = png(branches(hedge))
     saved.write(files, {"kind": HEDGE.name, **hedge.summary()})
 
 
-def _unquoted(data: Any) -> Any:
-    """A file's numbers were read as text. They are written as numbers, unless that would respell them."""
+def _restore_numbers(data: Any) -> Any:
+    """Turn text into numbers, wherever that does not change how they are spelt.
+
+    A file's numbers are read as text, which YAML would write back in quotes.
+    """
     if isinstance(data, dict):
-        return {key: _unquoted(value) for key, value in data.items()}
+        return {key: _restore_numbers(value) for key, value in data.items()}
     if isinstance(data, list):
-        return [_unquoted(value) for value in data]
-    for kind in (int, float) if isinstance(data, str) and data[-1:].isdigit() else ():
-        with suppress(ValueError):
-            if str(kind(data)) == data:
-                return kind(data)
+        return [_restore_numbers(value) for value in data]
+    if isinstance(data, str) and data[-1:].isdigit():  # "inf" and "nan" stay text
+        for number_type in (int, float):
+            with suppress(ValueError):
+                number = number_type(data)
+                if str(number) == data:
+                    return number
     return data
 
 
-def _stacked(hedge: Hedge, title: str) -> pd.DataFrame:
+def _stack_futures(hedge: Hedge, table: str) -> pd.DataFrame:
+    """Return one table's rows from every future, with the future's name first."""
     parts = [
-        plan.tables[title].assign(future=name) for name, plan in hedge.plans.items()
+        plan.tables[table].assign(future=name) for name, plan in hedge.plans.items()
     ]
-    return pd.concat(parts)[["future", *TABLES[title]]]
+    return pd.concat(parts)[["future", *TABLES[table]]]
 
 
 def load_hedge(folder: str | PathLike[str]) -> Hedge:
-    """Read a saved hedge. It is not audited again: call ``isru.audit.check`` for that."""
+    """Read a saved hedge.
+
+    The hedge is not audited again: call :func:`isru.audit.check` for that.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A folder that :func:`isru.save_hedge` or ``isru hedge --out`` wrote.
+
+    Returns
+    -------
+    Hedge
+        The hedge as it was saved, with its scenario and each future's plan.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no saved hedge, the hedge is in another format, one of its
+        files is missing or cannot be read, or a table names an unknown future.
+    """
     saved = Folder(folder, HEDGE)
-    summary, scenario, tables = (
-        saved.summary(),
-        read_scenario(saved),
-        read_tables(saved, {"future": str}),
-    )
+    summary = saved.read_summary()
+    scenario = read_scenario(saved)
+    tables = read_tables(saved, extra_columns={"future": str})
     with saved.reading(FUTURES) as path:
-        futures = FuturesReader(
-            parse(path.read_text("utf-8-sig"), FUTURES), scenario
-        ).futures()
-    for title, rows in tables.items():
-        if unknown := set(rows["future"]) - futures.scenarios.keys():
+        document = parse(path.read_text("utf-8-sig"), FUTURES)
+        futures = FuturesReader(document, scenario).futures()
+    for table, rows in tables.items():
+        unknown = set(rows["future"]) - futures.scenarios.keys()
+        if unknown:
             raise InputError(
-                f"{saved.path / title}.csv: names a future, '{min(unknown)}', that {FUTURES} lacks"
+                f"{saved.path / table}.csv: names a future, '{min(unknown)}', "
+                f"that {FUTURES} lacks"
             )
     with saved.reading(SUMMARY):
-        each = {name: summary["futures"][name] for name in futures.scenarios}
-        for key in ("foreseen", "committed"):
-            summary[key] = {
-                name: future[key] for name, future in each.items() if key in future
-            }
-        short: dict[str, list[Any]] = {}
-        for need in summary["shortfalls"]:
-            short.setdefault(need["future"], []).append(need)
-        given = stated(
-            Hedge, summary | {"shortfalls": short}, ("scenario", "futures", "plans")
-        )
+        by_future = {name: summary["futures"][name] for name in futures.scenarios}
+        values = _hedge_fields(summary, by_future)
         plans = {}
-        for name, future in futures.scenarios.items() if tables else ():
-            own = {title: _of(name, rows) for title, rows in tables.items()}
-            plans[name] = Plan(
-                future,
-                given["status"],
-                float(each[name]["total_cost_usd"]),
-                None,
-                own,
-                options={"future": name},
-            )
-        return Hedge(scenario, futures, plans=plans, **given)
+        if tables:
+            for name, future_scenario in futures.scenarios.items():
+                plans[name] = Plan(
+                    future_scenario,
+                    status=values["status"],
+                    total_cost_usd=float(by_future[name]["total_cost_usd"]),
+                    lower_bound_usd=None,
+                    tables=_select_future(tables, name),
+                    options={"future": name},
+                )
+        return Hedge(scenario, futures=futures, plans=plans, **values)
 
 
-def _of(future: str, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["future"] == future].drop(columns="future").reset_index(drop=True)
+def _hedge_fields(summary: dict[str, Any], by_future: dict[str, Any]) -> dict[str, Any]:
+    """Return the fields of a `Hedge` that its summary gives.
+
+    The summary groups three of them differently: it has the outcomes `foreseen` and
+    `committed` under each future, and the shortfalls of all futures in one list.
+    """
+    values = dict(summary)
+    for key in ("foreseen", "committed"):
+        values[key] = {
+            name: future[key] for name, future in by_future.items() if key in future
+        }
+    shortfalls: dict[str, list[Any]] = {}
+    for shortfall in summary["shortfalls"]:
+        shortfalls.setdefault(shortfall["future"], []).append(shortfall)
+    values["shortfalls"] = shortfalls
+    return validate_fields(Hedge, values, exclude=("scenario", "futures", "plans"))
+
+
+def _select_future(
+    tables: dict[str, pd.DataFrame], future: str
+) -> dict[str, pd.DataFrame]:
+    """Return one future's rows of each table, in the form that a plan has them."""
+    selected = {}
+    for table, rows in tables.items():
+        own = rows[rows["future"] == future]
+        selected[table] = own.drop(columns="future").reset_index(drop=True)
+    return selected

@@ -1,4 +1,4 @@
-"""Writing that survives interruption, and CSV that a spreadsheet will not run."""
+"""Write files atomically, and write CSV that a spreadsheet will not run as formulas."""
 
 import os
 import re
@@ -10,22 +10,22 @@ import pandas as pd
 
 from isru.errors import InputError
 
-FORMULA = re.compile(r"\s*[=+\-@']")
+# Text that starts with an apostrophe is escaped too, so that unescaping restores it.
+NEEDS_ESCAPE = re.compile(r"\s*[=+\-@']")
 
 
 @contextmanager
 def writing(target: Path) -> Iterator[None]:
-    """Turns a failure of the disk into an error that names the place and the cause."""
+    """Turn an OSError into an InputError that names `target` and the cause."""
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written: {error.strerror or error}"
-        ) from error
+        cause = error.strerror or error
+        raise InputError(f"{target}: cannot be written: {cause}") from error
 
 
 def write_atomic(path: Path, data: bytes) -> None:
-    """The file ends up with either its old content or all of the new."""
+    """Write a file so that it holds either its old content or all of the new."""
     partial = path.with_name(f".{path.name}.partial")
     try:
         with partial.open("wb") as file:
@@ -37,22 +37,24 @@ def write_atomic(path: Path, data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _as_text(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
-
-
 def to_csv(frame: pd.DataFrame) -> bytes:
-    """Text that starts like a formula gets a leading apostrophe, which ``from_text`` takes off."""
-    safe = frame.assign(
-        **{
-            name: frame[name].map(_as_text)
-            for name in frame.select_dtypes(exclude=["number", "bool"])
-        }
-    )
-    return str(
-        safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
-    ).encode()
+    """Return a table as CSV, with an apostrophe before text that looks like a formula.
+
+    `unescape_formula` takes the apostrophe off again.
+    """
+    text_columns = frame.select_dtypes(exclude=["number", "bool"])
+    escaped = {name: frame[name].map(_escape_formula) for name in text_columns}
+    safe = frame.assign(**escaped).rename(columns=_escape_formula)
+    text: str = safe.to_csv(index=False, lineterminator="\n")
+    return text.encode()
 
 
-def from_text(value: str) -> str:
+def _escape_formula(value: object) -> object:
+    if isinstance(value, str) and NEEDS_ESCAPE.match(value):
+        return f"'{value}"
+    return value
+
+
+def unescape_formula(value: str) -> str:
+    """Return the text of a cell as it was before `to_csv` escaped it."""
     return value.removeprefix("'")
