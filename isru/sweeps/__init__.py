@@ -1,1 +1,1 @@
-"""Many solves at once."""
+"""Solve many variations of a scenario in parallel."""

@@ -1,4 +1,4 @@
-"""A sweep's folder: solves the runs that are not yet saved in it, and keeps its table up to date."""
+"""Solve the runs that a sweep's folder lacks, and keep its table up to date."""
 
 import json
 import time
@@ -21,10 +21,10 @@ from isru.store.plans import load_plan, save_plan
 from isru.sweeps.runner import run_jobs
 
 FORMAT = 1
-OUTCOME = ["status", "total_cost_usd", "lower_bound_usd", "gap"]
-WITH_SALES = ["revenue_usd", "payback_year"]
-Point = dict[str, Any]
-Row = dict[str, Any]
+OUTCOME_COLUMNS = ["status", "total_cost_usd", "lower_bound_usd", "gap"]
+SALES_COLUMNS = ["revenue_usd", "payback_year"]
+Point = dict[str, Any]  # one value for each key that is varied
+Row = dict[str, Any]  # the result of one run, by column
 
 
 @dataclass(frozen=True)
@@ -40,36 +40,38 @@ class Grid:
 
     @property
     def points(self) -> list[Point]:
+        """Return every combination of the varied values."""
         return [
             dict(zip(self.vary, values, strict=True))
             for values in product(*self.vary.values())
         ]
 
 
-def fill(
+def run_grid(
     folder: Path,
     grid: Grid,
     jobs: int | None = None,
     scheduler: str | None = None,
     report: Callable[[Point, Row, bool], None] | None = None,
 ) -> pd.DataFrame:
-    """Solve and save each run of the grid that the folder lacks, and return the table of all of them.
+    """Solve and save each run that the folder lacks, and return the table of all runs.
 
-    ``report`` is called for each run with its point, its row, and whether it was already saved.
+    `report` is called for each run with its point, its row, and whether it was
+    already saved.
     """
     points = grid.points
-    runs: list[
-        str | InputError
-    ] = []  # for each point, the hash that names its run or why it has none
+    # For each point, the hash that names its run, or the error in its scenario.
+    runs: list[str | InputError] = []
     for point in points:
         try:
             runs.append(grid.scenario_at(point).fingerprint(**grid.options))
         except InputError as error:
             runs.append(error)
     if all(isinstance(run, InputError) for run in runs):
-        raise InputError(*dict.fromkeys(str(run) for run in runs[:5]))
+        distinct_messages = dict.fromkeys(str(run) for run in runs[:5])
+        raise InputError(*distinct_messages)
 
-    with _claim(folder, grid.png_name), writing(folder):
+    with _lock_folder(folder, grid.png_name), writing(folder):
         record = {"format": FORMAT, "vary": grid.vary, "options": grid.options}
         write_atomic(folder / "sweep.json", json.dumps(record, indent=2).encode())
         rows = {run: _saved_row(folder, run) for run in dict.fromkeys(runs)}
@@ -87,13 +89,15 @@ def fill(
 
         def requests() -> Iterator[tuple[Any, Any]]:
             for run, point in pending.items():
-                with warnings.catch_warnings(
-                    action="ignore", category=InputWarning
-                ):  # given once already
-                    request = grid.scenario_at(point).to_dict(), grid.options
-                yield run, request
+                # The scenario's warnings were given when its hash was taken.
+                with warnings.catch_warnings(action="ignore", category=InputWarning):
+                    data = grid.scenario_at(point).to_dict()
+                yield run, (data, grid.options)
 
-        results, written = write_results(), time.monotonic()
+        write_results()
+        last_written = time.monotonic()
+        # A larger table takes longer to write, so it is written less often.
+        seconds_between_writes = 1 + len(points) / 1000
         try:
             for run, plan in run_jobs(
                 _solve, requests(), len(pending), jobs, scheduler, bar=report is None
@@ -103,8 +107,9 @@ def fill(
                 rows[run] = _row(run, plan)
                 if report:
                     report(pending[run], rows[run], False)
-                if time.monotonic() - written > 1 + len(points) / 1000:
-                    results, written = write_results(), time.monotonic()
+                if time.monotonic() - last_written > seconds_between_writes:
+                    write_results()
+                    last_written = time.monotonic()
         finally:
             results = write_results()
         write_atomic(folder / grid.png_name, grid.png(results))
@@ -112,38 +117,38 @@ def fill(
 
 
 def results_table(points: list[Point], rows: list[Row]) -> pd.DataFrame:
-    """Return one row for each run: its point, its outcome, the mass at each site, its folder and its message."""
-    varied, found = pd.DataFrame(points), pd.DataFrame(rows)
-    masses = [column for column in found if column.startswith("plant_mass_kg.")]
-    outcome = OUTCOME + [column for column in WITH_SALES if column in found]
-    found = found.reindex(columns=[*outcome, *masses, "plan", "message"]).astype(
-        dict.fromkeys(outcome[1:], float)
-    )
-    if "revenue_usd" in found:  # in a run with nothing for sale
-        found["revenue_usd"] = found["revenue_usd"].mask(
-            found["total_cost_usd"].notna() & found["revenue_usd"].isna(), 0.0
-        )
-    return varied.join(
-        found.astype({"plan": object, "message": object}).fillna(
-            {"plan": "", "message": ""}
-        )
-    )
+    """Return each run's point, outcome, plant masses, folder and message as a row."""
+    results = pd.DataFrame(rows)
+    masses = [column for column in results if column.startswith("plant_mass_kg.")]
+    sales = [column for column in SALES_COLUMNS if column in results]
+    outcome = OUTCOME_COLUMNS + sales
+    results = results.reindex(columns=[*outcome, *masses, "plan", "message"])
+    results = results.astype({name: float for name in outcome if name != "status"})
+    if "revenue_usd" in results:
+        revenue = results["revenue_usd"]
+        nothing_for_sale = results["total_cost_usd"].notna() & revenue.isna()
+        results["revenue_usd"] = revenue.mask(nothing_for_sale, 0.0)
+    results = results.astype({"plan": object, "message": object})
+    results = results.fillna({"plan": "", "message": ""})
+    return pd.DataFrame(points).join(results)
 
 
-def _claim(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
-    """Check that the folder is a sweep's or free to become one, and lock it. A killed process frees its lock."""
+def _lock_folder(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
+    """Check that the folder is a sweep's or is free to become one, and lock it.
+
+    The operating system releases the lock if this process is killed.
+    """
     with writing(folder):
         try:
             version = json.loads((folder / "sweep.json").read_bytes())["format"]
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             version = FORMAT
-            if taken := [
-                name
-                for name in ("sweep.json", "results.csv", png_name)
-                if (folder / name).exists()
-            ]:
+            names = ("sweep.json", "results.csv", png_name)
+            taken = [name for name in names if (folder / name).exists()]
+            if taken:
                 raise InputError(
-                    f"{folder}: already has {taken[0]}, not from a sweep; choose another folder"
+                    f"{folder}: already has {taken[0]}, not from a sweep; "
+                    "choose another folder"
                 ) from None
         if version != FORMAT:
             raise InputError(
@@ -157,11 +162,13 @@ def _claim(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
 
 
 def _solve(request: tuple[dict[str, Any], dict[str, Any]]) -> Plan:
+    """Solve one run, on a worker, from its scenario's data and its options."""
     data, options = request
     return isru.solve(Scenario.model_validate(data), progress=False, **options)
 
 
 def _saved_row(folder: Path, run: str | InputError) -> Row:
+    """Return a run's row before anything is solved: saved, in error, or pending."""
     if isinstance(run, InputError):
         return _row("", run)
     try:
@@ -171,24 +178,18 @@ def _saved_row(folder: Path, run: str | InputError) -> Row:
 
 
 def _row(run: str, plan: Plan | Exception) -> Row:
+    """Return the row for a run's plan, or for the error that it raised."""
     if isinstance(plan, Exception):
-        cause = (
-            str(plan)
-            if isinstance(plan, InputError)
-            else f"{type(plan).__name__}: {plan}"
-        )
+        cause = str(plan)
+        if not isinstance(plan, InputError):
+            cause = f"{type(plan).__name__}: {cause}"
         return {"status": "error", "message": "; ".join(cause.splitlines())}
     summary = plan.summary()
-    masses = {
-        f"plant_mass_kg.{site}": mass for site, mass in summary["plant_mass_kg"].items()
-    }
-    notes = "; ".join(plan.causes + plan.warnings)
-    sold = (
-        {key: summary[key] for key in WITH_SALES} if "payback_year" in summary else {}
-    )
-    return (
-        {key: summary[key] for key in OUTCOME}
-        | sold
-        | masses
-        | {"plan": f"runs/{run}", "message": notes}
-    )
+    row = {key: summary[key] for key in OUTCOME_COLUMNS}
+    if "payback_year" in summary:  # the scenario has something for sale
+        row |= {key: summary[key] for key in SALES_COLUMNS}
+    for site, mass in summary["plant_mass_kg"].items():
+        row[f"plant_mass_kg.{site}"] = mass
+    row["plan"] = f"runs/{run}"
+    row["message"] = "; ".join(plan.causes + plan.warnings)
+    return row

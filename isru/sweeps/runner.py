@@ -1,4 +1,7 @@
-"""Runs jobs on local processes or on a Dask cluster. Only the caller touches the disk."""
+"""Run jobs on local processes or on a Dask cluster.
+
+Results come back to the caller, so the workers need no shared disk.
+"""
 
 import logging
 import os
@@ -19,6 +22,16 @@ from isru.milp.state import is_interactive
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 
+LOCAL_DASK_SETTINGS: dict[str, Any] = {
+    # With no time to live, a worker is not taken for dead while a solver such as SCIP
+    # keeps it from answering.
+    "distributed.scheduler.worker-ttl": None,
+    # At its usual pace, Dask's monitoring takes a tenth of a core from the solves.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+}
+
 
 def run_jobs(
     work: Callable[[Any], Result],
@@ -30,55 +43,58 @@ def run_jobs(
 ) -> Iterator[tuple[Key, Result | Exception]]:
     """Yield each job's key with ``work(argument)``, or with its error, as it finishes.
 
-    Only a few jobs are out at a time, so memory does not grow with their number. ``bar`` allows a progress bar.
+    `jobs` gives `count` pairs of a key and an argument. Only a few are submitted at a
+    time, so memory does not grow with their number. `bar` allows a progress bar.
     """
     if not count:
         return
     with ExitStack() as stack:
-        client = (
-            _local(stack, min(workers or CPU_COUNT, count))
-            if scheduler is None
-            else _remote(stack, scheduler)
-        )
-        progress = stack.enter_context(
-            tqdm(total=count, unit="job", disable=not (bar and is_interactive()))
-        )
+        if scheduler is None:
+            client = _start_local_cluster(stack, min(workers or CPU_COUNT, count))
+        else:
+            client = _connect(stack, scheduler)
+        show_bar = bar and is_interactive()
+        progress = tqdm(total=count, unit="job", disable=not show_bar)
+        stack.enter_context(progress)
 
-        def room() -> int:
-            return (
-                workers
-                if scheduler and workers
-                else 2 * max(sum(client.nthreads().values()), 1)
-            )
+        def max_submitted() -> int:
+            if scheduler and workers:
+                return workers
+            threads = sum(client.nthreads().values())  # workers may come and go
+            return 2 * max(threads, 1)
 
-        # Dask also fails a job that only waited on a worker that crashed, so each of those runs again alone.
-        suspects = []
-        for (key, argument), result in _finished(client, work, iter(jobs), room):
+        # When a worker crashes, Dask also fails the jobs that only waited on it. So
+        # each job that fails in that way runs again alone.
+        retries = []
+        for (key, argument), result in _run(client, work, iter(jobs), max_submitted):
             if isinstance(result, KilledWorker):
-                suspects.append((key, argument))
+                retries.append((key, argument))
             else:
                 yield key, result
                 progress.update()
-        for (key, _), result in _finished(client, work, iter(suspects), lambda: 1):
+        for (key, _), result in _run(client, work, iter(retries), lambda: 1):
             yield key, result
             progress.update()
 
 
-def _finished(
+def _run(
     client: Client,
     work: Callable[[Any], Result],
     jobs: Iterator[tuple[Key, Any]],
-    room: Callable[[], int],
+    max_submitted: Callable[[], int],
 ) -> Iterator[tuple[tuple[Key, Any], Result | Exception]]:
-    out: dict[Any, tuple[Key, Any]] = {}
+    """Yield each job with its result or error, submitting more as others finish."""
+    submitted: dict[Any, tuple[Key, Any]] = {}  # by Dask future
     finished = as_completed(loop=client.loop)
 
-    def top_up() -> None:
-        for job in islice(jobs, max(room() - len(out), 0)):
-            out[future := client.submit(work, job[1], pure=False)] = job
+    def submit_more() -> None:
+        free_slots = max(max_submitted() - len(submitted), 0)
+        for key, argument in islice(jobs, free_slots):
+            future = client.submit(work, argument, pure=False)
+            submitted[future] = (key, argument)
             finished.add(future)
 
-    top_up()
+    submit_more()
     for future in finished:
         try:
             result = future.result()
@@ -88,38 +104,34 @@ def _finished(
                     "the scheduler went away; the same command will resume"
                 ) from error
             result = error
-        job = out.pop(future)
+        job = submitted.pop(future)
         future.release()
         yield job, result
-        top_up()
+        submit_more()
 
 
-def _local(stack: ExitStack, workers: int) -> Client:
-    stack.callback(
-        _restore_environment, dict(os.environ)
-    )  # Dask sets variables for its workers in this process
-    # With no time to live, a worker is not taken for dead while a solver such as SCIP keeps it from answering.
-    settings: dict[str, Any] = {
-        "distributed.worker.profile.enabled": False,
-        "distributed.scheduler.worker-ttl": None,
-    }
-    # At their usual pace, Dask's checks on itself take a tenth of a core from the solves.
-    settings |= {
-        "distributed.admin.tick.interval": "1s",
-        "distributed.admin.system-monitor.interval": "5s",
-    }
-    stack.enter_context(dask.config.set(settings))
+def _start_local_cluster(stack: ExitStack, workers: int) -> Client:
+    """Start worker processes on this machine, which stop when `stack` closes."""
+    # Dask sets its workers' environment variables in this process too.
+    stack.callback(_restore_environment, dict(os.environ))
+    stack.enter_context(dask.config.set(LOCAL_DASK_SETTINGS))
     try:
         cluster = LocalCluster(
-            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False}, memory_limit=None, silence_logs=logging.CRITICAL,
-        )  # fmt: skip
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=None,
+            silence_logs=logging.CRITICAL,
+        )
     except RuntimeError as error:
-        guard = 'in a script, call isru.sweep under `if __name__ == "__main__":`, since each worker imports the script'
-        raise InputError(f"the workers did not start; {guard}") from error
-    return stack.enter_context(
-        Client(stack.enter_context(cluster), set_as_default=False)
-    )
+        raise InputError(
+            "the workers did not start; in a script, call isru.sweep under "
+            '`if __name__ == "__main__":`, since each worker imports the script'
+        ) from error
+    stack.enter_context(cluster)
+    return stack.enter_context(Client(cluster, set_as_default=False))
 
 
 def _restore_environment(saved: dict[str, str]) -> None:
@@ -128,11 +140,11 @@ def _restore_environment(saved: dict[str, str]) -> None:
     os.environ.update(saved)
 
 
-def _remote(stack: ExitStack, scheduler: str) -> Client:
+def _connect(stack: ExitStack, scheduler: str) -> Client:
+    """Connect to a running cluster, and wait until it has a worker."""
     try:
-        client = stack.enter_context(
-            Client(scheduler, timeout=10, set_as_default=False)
-        )
+        client = Client(scheduler, timeout=10, set_as_default=False)
+        stack.enter_context(client)
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler: cannot reach {scheduler}: {error}") from None
     try:
@@ -146,21 +158,22 @@ def _remote(stack: ExitStack, scheduler: str) -> Client:
 
 
 def _check_versions(client: Client) -> None:
-    """Jobs and plans travel as pickles, which the scheduler opens too."""
-    found = client.run(version, "isru", on_error="return")
+    """Raise InputError unless the workers and the scheduler have this version of isru.
+
+    Jobs and plans travel as pickles, which the scheduler opens too.
+    """
+    versions = client.run(version, "isru", on_error="return")
     try:
-        found["the scheduler"] = client.run_on_scheduler(version, "isru")
+        versions["the scheduler"] = client.run_on_scheduler(version, "isru")
     except PackageNotFoundError as error:
-        found["the scheduler"] = error
+        versions["the scheduler"] = error
     ours = version("isru")
-    has = {
-        where: f"isru {theirs}" if isinstance(theirs, str) else "no isru"
-        for where, theirs in found.items()
-    }
-    if unlike := [where for where in found if found[where] != ours]:
-        raise InputError(
-            *(
-                f"scheduler: {where} has {has[where]}; install isru {ours} there"
-                for where in unlike
+    problems = []
+    for where, theirs in versions.items():
+        if theirs != ours:
+            installed = f"isru {theirs}" if isinstance(theirs, str) else "no isru"
+            problems.append(
+                f"scheduler: {where} has {installed}; install isru {ours} there"
             )
-        )
+    if problems:
+        raise InputError(*problems)

@@ -1,8 +1,7 @@
-"""One sensitivity of the paper's case (Figs. 9-13): its four cases, at each value of one input."""
+"""Solve the paper's four cases at each value of one input, as in its Figs. 9-13."""
 
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
 from dataclasses import asdict
 from functools import partial
 from itertools import count
@@ -21,7 +20,14 @@ from isru.plots.style import png
 from isru.scenario import Scenario
 from isru.scenario.fields import number
 from isru.solver.options import Options
-from isru.sweeps.folder import OUTCOME, Grid, Point, Row, fill, results_table
+from isru.sweeps.folder import (
+    OUTCOME_COLUMNS,
+    Grid,
+    Point,
+    Row,
+    results_table,
+    run_grid,
+)
 
 
 def sensitivity(
@@ -34,38 +40,43 @@ def sensitivity(
     out: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Solve both architectures, with and without a setup phase, at each value of one input.
+    """Solve the paper's four cases at each value of one input.
 
-    The runs use every core. In a script, call this under ``if __name__ == "__main__":``.
+    The cases are both architectures, with and without a setup phase. The runs use
+    every core. In a script, call this under ``if __name__ == "__main__":``.
 
     Parameters
     ----------
     parameter : str
         A numeric argument of :func:`isru.paper.case`, such as ``productivity``.
-    values : list of float, or str, optional
-        Its values, as a list or as text with commas. The default is ``isru.paper.RANGES[parameter]``.
-    reading : str
+    values : list of float, float or str, optional
+        Its values, as a list, as one number, or as text with commas. The default is
+        ``isru.paper.RANGES[parameter]``.
+    reading : str, default "calibrated"
         The assumptions, as :func:`isru.paper.case` takes them.
     years : int, optional
-        The length of the campaign, if that is not the parameter. The default is the paper's three.
-    time_limit : float or None
+        The length of the campaign, if that is not the parameter. The default is the
+        paper's three.
+    time_limit : float or None, default 90
         The seconds that each run may take, or None for no limit.
-    out : path, optional
-        A folder for ``results.csv``, ``figure.png`` and the plans. Runs that are already saved
-        there are not solved again.
-    progress : bool
+    out : str or path-like, optional
+        A folder for ``results.csv``, ``figure.png`` and the plans. Runs that are
+        already saved there are not solved again. By default nothing is kept.
+    progress : bool, default True
         Whether to print a line on standard error as each run ends.
 
     Returns
     -------
     pandas.DataFrame
-        One row for each run, with its ``value``, ``architecture``, ``setup``, ``status``,
-        ``total_cost_usd``, ``lower_bound_usd``, ``gap`` and ``plant_mass_kg``.
+        One row for each run, with its ``value``, ``architecture``, ``setup``,
+        ``status``, ``total_cost_usd``, ``lower_bound_usd``, ``gap`` and
+        ``plant_mass_kg``.
 
     Raises
     ------
     InputError
-        If an argument is not valid. Nothing is solved or written.
+        If an argument is not valid, in which case nothing is solved or written. Also
+        if `out` cannot be used, or the workers do not start, as in :func:`isru.sweep`.
     SolverError
         If a run fails with an error. The other runs are saved first.
     """
@@ -75,28 +86,27 @@ def sensitivity(
         )
     if parameter == "years" and years is not None:
         raise InputError(
-            "years: has no effect when it is the parameter; give the durations as values"
+            "years: has no effect when it is the parameter; "
+            "give the durations as values"
         )
+    numbers = list(RANGES[parameter]) if values is None else _parse_values(values)
+    options = Options(time_limit=_parse_time_limit(time_limit))
     fixed: dict[str, Any] = {"reading": reading}
     if years is not None:
         fixed["years"] = years
 
     def scenario_at(point: Point) -> Scenario:
-        return case(
-            point["architecture"],
-            point["setup"],
-            **fixed,
-            **{parameter: point["value"]},
-        )
+        arguments = fixed | {parameter: point["value"]}
+        return case(point["architecture"], point["setup"], **arguments)
 
     grid = Grid(
         vary={
-            "value": list(RANGES[parameter]) if values is None else _numbers(values),
+            "value": numbers,
             "setup": [False, True],
             "architecture": ["concentrated", "distributed"],
         },
         scenario_at=scenario_at,
-        options=asdict(Options(time_limit=_seconds(time_limit))),
+        options=asdict(options),
         table=partial(_table, parameter, reading),
         png=lambda results: png(plots.sensitivity(results)),
         png_name="figure.png",
@@ -104,21 +114,27 @@ def sensitivity(
     for point in grid.points:
         scenario_at(point)  # one bad value stops the sweep before any run starts
 
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
-        results = fill(
-            folder, grid, report=_reporter(parameter, len(grid.points), progress)
-        )
+    report = _reporter(parameter, len(grid.points), progress)
+    if out is None:
+        with TemporaryDirectory() as folder:
+            results = run_grid(Path(folder), grid, report=report)
+        results = results.assign(plan="")  # the plans went with the folder
+    else:
+        results = run_grid(Path(out), grid, report=report)
     failed = results[results["status"] == "error"]
     if len(failed):
         raise SolverError(
-            f"{len(failed)} of {len(results)} runs failed; the first with {failed['message'].iloc[0]}"
+            f"{len(failed)} of {len(results)} runs failed; "
+            f"the first with {failed['message'].iloc[0]}"
         )
-    return results.assign(plan="") if out is None else results
+    return results
 
 
-def _numbers(values: Any) -> list[float]:
-    """Return the distinct values in order. papermill passes "1,2" and "[1,2]" as text, and "2" as a number."""
+def _parse_values(values: Any) -> list[float]:
+    """Return the distinct values in increasing order.
+
+    papermill passes "1,2" and "[1,2]" as text, and "2" as a number.
+    """
     if isinstance(values, str):
         words = values.strip().strip("[]()").split(",")
         values = [word for word in words if word.strip()]
@@ -135,7 +151,7 @@ def _numbers(values: Any) -> list[float]:
     return numbers
 
 
-def _seconds(time_limit: Any) -> float | None:
+def _parse_time_limit(time_limit: Any) -> float | None:
     try:
         return None if time_limit is None else number(time_limit)
     except ValueError as error:
@@ -145,24 +161,26 @@ def _seconds(time_limit: Any) -> float | None:
 def _table(
     parameter: str, reading: str, points: list[Point], rows: list[Row]
 ) -> pd.DataFrame:
-    """Return the results, with the mass built in all and at each site. A run with no plan has no masses."""
+    """Return the results, with the plant mass in all and at each site."""
     results = results_table(points, rows).assign(parameter=parameter, reading=reading)
     masses = results.filter(like="plant_mass_kg.")
+    # With min_count, a run that has no plan gets no total, and not a total of 0.
     results["plant_mass_kg"] = masses.sum(axis=1, min_count=1)
     labels = ["parameter", "value", "architecture", "setup", "reading"]
-    return results[[*labels, *OUTCOME, "plant_mass_kg", *masses, "plan", "message"]]
+    columns = [*labels, *OUTCOME_COLUMNS, "plant_mass_kg", *masses, "plan", "message"]
+    return results[columns]
 
 
 def _reporter(
-    parameter: str, total: int, shown: bool
+    parameter: str, total: int, progress: bool
 ) -> Callable[[Point, Row, bool], None]:
-    """Return a function that prints one line for each run, or does nothing if progress is not ``shown``."""
-    # papermill's console does not show what a cell prints, but it does show the process's own stream.
+    """Return a function that prints one line for each run, if `progress` is true."""
+    # papermill's console shows the process's own stream, but not what a cell prints.
     stream = sys.stderr if is_interactive() else sys.__stderr__
     done = count(1)
 
     def report(point: Point, row: Row, already_saved: bool) -> None:
-        if not shown:
+        if not progress:
             return
         result = row["status"]
         if row.get("total_cost_usd") is not None:
@@ -171,7 +189,8 @@ def _reporter(
             result += f", gap {row['gap']:.2%}"
         if already_saved:
             result += " (already saved, so not solved again)"
-        run = f"{parameter} {point['value']:g}, {label(point['architecture'], point['setup'])}"
+        case_label = label(point["architecture"], point["setup"])
+        run = f"{parameter} {point['value']:g}, {case_label}"
         print(f"{next(done)} of {total}: {run}: {result}", file=stream, flush=True)
 
     return report
