@@ -1,4 +1,4 @@
-"""The audit's own view of which days are the same."""
+"""The audit's own calendar, in which days that differ only by rounding are one day."""
 
 import math
 from bisect import bisect_right
@@ -10,76 +10,96 @@ from isru.scenario.schema import Scenario
 Schedule = tuple[float, ...] | Repeat
 
 
-class Days:
-    """Gives each day of a scenario the number that the plan uses for it, which may be rounded."""
+class AuditCalendar:
+    """Maps each day of a scenario to the number that a plan uses for it.
 
-    def __init__(self, scenario: Scenario, stated: Iterable[float]) -> None:
+    The scenario's days are grouped into clusters: a day joins the cluster of the day
+    before it if they are within `tolerance`. All the days of a cluster are one day.
+    """
+
+    def __init__(self, scenario: Scenario, plan_days: Iterable[float]) -> None:
         self.horizon = scenario.horizon_days
-        arcs = scenario.arcs.values()
-        schedules = [arc.departs for arc in arcs]
-        schedules += [
-            entry.days
-            for section in (scenario.supplies, scenario.demands)
-            for entry in section.values()
-        ]
-        durations = [arc.flight_days for arc in arcs] + [
-            s.every for s in schedules if isinstance(s, Repeat)
-        ]
-        self.near = min(
-            SAME_DAY, 0.4 * min((days for days in durations if days >= 1e-6), default=1)
-        )
+        self.tolerance = _day_tolerance(scenario)
 
-        days = [self.horizon] + [site.day for site in scenario.sites.values()]
-        days += [day for schedule in schedules for day in self.unrolled(schedule)]
-        days += [
-            day + arc.flight_days for arc in arcs for day in self.unrolled(arc.departs)
-        ]
-        days += [
-            day
-            for outage in scenario.outages.values()
-            for day in (outage.from_day, outage.to_day or 0)
-        ]
-        days += [
-            site.day + (scenario.plants[site.plant].life_days or 0)
-            for site in scenario.sites.values()
-        ]
-        # Each day covers a stretch of time around it, and stretches that touch are one.
-        self.starts: list[float] = []
-        self.ends: list[float] = []
-        for day in sorted(days):
-            if not self.ends or day - self.ends[-1] > self.near + 1e-14 * day:
+        self.starts: list[float] = []  # the first day of each cluster
+        self.ends: list[float] = []  # the last day of each cluster
+        for day in sorted(self._scenario_days(scenario)):
+            if not self.ends or day - self.ends[-1] > self.tolerance + 1e-14 * day:
                 self.starts.append(day)
                 self.ends.append(day)
             self.ends[-1] = day
-        self.names = {
-            stretch: day
-            for day in sorted(stated)
-            if (stretch := self._stretch(day)) is not None
-        }
 
-    def _stretch(self, day: float) -> int | None:
-        margin = self.near / 2 + 1e-14 * day
-        last_begun = bisect_right(self.starts, day + margin) - 1
-        return (
-            last_begun
-            if last_begun >= 0 and day <= self.ends[last_begun] + margin
-            else None
-        )
+        self.plan_day: dict[int, float] = {}  # by cluster
+        for day in sorted(plan_days):
+            cluster = self._cluster(day)
+            if cluster is not None:
+                self.plan_day[cluster] = day
 
-    def __call__(self, day: float) -> float:
-        stretch = self._stretch(day)
-        return day if stretch is None else self.names.get(stretch, self.starts[stretch])
+    def snap(self, day: float) -> float:
+        """Return the number that stands for every day in this day's cluster.
 
-    def unrolled(self, schedule: Schedule) -> list[float]:
+        That is the plan's number, or else the cluster's first day. A day that is in
+        no cluster is returned as it is.
+        """
+        cluster = self._cluster(day)
+        if cluster is None:
+            return day
+        return self.plan_day.get(cluster, self.starts[cluster])
+
+    def expand(self, schedule: Schedule) -> list[float]:
+        """List the days of a schedule, without snapping them."""
         if not isinstance(schedule, Repeat):
             return list(schedule)
-        end = min(self.horizon, math.inf if schedule.last is None else schedule.last)
+        last = math.inf if schedule.last is None else schedule.last
+        end = min(self.horizon, last) + min(SAME_DAY, 0.4 * schedule.every)
         days = [schedule.first]
-        while (day := schedule.first + len(days) * schedule.every) <= end + min(
-            SAME_DAY, 0.4 * schedule.every
-        ):
+        while (day := schedule.first + len(days) * schedule.every) <= end:
             days.append(day)
         return days
 
-    def of(self, schedule: Schedule) -> set[float]:
-        return {self(day) for day in self.unrolled(schedule)}
+    def days_of(self, schedule: Schedule) -> set[float]:
+        """Return the snapped days of a schedule."""
+        return {self.snap(day) for day in self.expand(schedule)}
+
+    def _scenario_days(self, scenario: Scenario) -> list[float]:
+        """List every day on which something can happen in the scenario."""
+        days = [self.horizon]
+        days += [site.day for site in scenario.sites.values()]
+        for schedule in _schedules(scenario):
+            days += self.expand(schedule)
+        for arc in scenario.arcs.values():
+            days += [day + arc.flight_days for day in self.expand(arc.departs)]
+        for outage in scenario.outages.values():
+            days += [outage.from_day, outage.to_day or 0]
+        for site in scenario.sites.values():
+            days.append(site.day + (scenario.plants[site.plant].life_days or 0))
+        return days
+
+    def _cluster(self, day: float) -> int | None:
+        """Return the index of the cluster that covers a day, or None."""
+        margin = self.tolerance / 2 + 1e-14 * day
+        last_begun = bisect_right(self.starts, day + margin) - 1
+        if last_begun >= 0 and day <= self.ends[last_begun] + margin:
+            return last_begun
+        return None
+
+
+def _schedules(scenario: Scenario) -> list[Schedule]:
+    """List the schedules of all the arcs, supplies and demands."""
+    schedules = [arc.departs for arc in scenario.arcs.values()]
+    schedules += [supply.days for supply in scenario.supplies.values()]
+    schedules += [demand.days for demand in scenario.demands.values()]
+    return schedules
+
+
+def _day_tolerance(scenario: Scenario) -> float:
+    """Return how close two days must be to count as one.
+
+    It is less than half of the shortest flight or repeat, whose ends must stay apart.
+    """
+    durations = [arc.flight_days for arc in scenario.arcs.values()]
+    for schedule in _schedules(scenario):
+        if isinstance(schedule, Repeat):
+            durations.append(schedule.every)
+    shortest = min((days for days in durations if days >= 1e-6), default=1)
+    return min(SAME_DAY, 0.4 * shortest)

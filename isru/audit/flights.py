@@ -1,155 +1,162 @@
-"""The audit's replay of flights: their burns, their riders and their launchers."""
+"""The audit's replay of flights: their burns, their riders and their launchers.
+
+A flight's stack is the vehicles that burn together. Its riders are the vehicles that
+it carries as payload.
+"""
 
 import math
 from collections import defaultdict
 from typing import Any
 
-from isru.audit.arithmetic import Amounts, tally
+from isru.audit.arithmetic import ByItem, tally
 from isru.audit.waits import Waits
 
 
 class Flights(Waits):
+    """Adds the checks of flights and launchers."""
+
     def check_flights(self) -> None:
+        """Gather each flight's load and riders from their tables, and check it."""
         departs: dict[int, dict[str, float]] = defaultdict(tally)
         arrives: dict[int, dict[str, float]] = defaultdict(tally)
         for row in self.rows("loads"):
             departs[row.flight][row.item] += row.departs
             arrives[row.flight][row.item] += row.arrives
-        riding = defaultdict(set)
+        riders = defaultdict(set)
         for row in self.rows("riders"):
-            riding[row.flight].add(row.item)
+            riders[row.flight].add(row.item)
             self.require(
                 departs[row.flight].get(row.item),
                 f"riders: flight {row.flight} has no {row.item} aboard",
             )
         for flight in self.rows("flights"):
-            arc, load = self.scenario.arcs[flight.arc], departs[flight.flight]
-            where = f"flight on {flight.arc}, day {flight.depart_day:g}"
-            route = (
-                arc.origin,
-                arc.destination,
-                self.slots[flight.arc].get(flight.depart_day),
-            )
-            self.require(
-                (flight.origin, flight.destination, flight.arrive_day) == route,
-                f"{where}: no such window",
-            )
-            for first, last, _ in self.outages(arc=flight.arc):
-                self.require(
-                    not first <= flight.depart_day <= last,
-                    f"{where}: the arc is closed",
-                )
-            riders = riding[flight.flight]
-            stack = [
-                name
-                for name in self.scenario.vehicles
-                if load.get(name) and name not in riders
-            ]
-            self.check_riders(flight, stack, riders, where)
-            self.check_capacity(
-                load,
-                "aboard" if arc.contained else "free",
-                where,
-                riders,
-                lifted=arc.vehicles == (),
-            )
-            if arc.launcher:
-                self.check_unit_masses(load, arc.launcher.capacity_kg, where)
-            used = self.check_burn(flight, stack, load, where)
-            for name, amount in load.items():
-                self.pay(
-                    "freight",
-                    name,
-                    flight.depart_day,
-                    amount * self.unit_mass[name] * arc.cost_usd_per_kg,
-                )
-            ends = (arc.origin, flight.depart_day), (arc.destination, flight.arrive_day)
-            days = flight.arrive_day - flight.depart_day
-            after_burn = {
-                item: load.get(item, 0) - used.get(item, 0) for item in {*load, *used}
-            }
-            left = self.after(after_burn, self.consumed(load, days), days, {})
-            self.check_arrival(*ends, load, arrives[flight.flight], left, where)
+            number = flight.flight
+            self.check_flight(flight, departs[number], arrives[number], riders[number])
+
+    def check_flight(
+        self, flight: Any, load: ByItem, arrives: ByItem, riders: set[str]
+    ) -> None:
+        """Check one flight from departure to arrival, and record its costs."""
+        arc = self.scenario.arcs[flight.arc]
+        where = f"flight on {flight.arc}, day {flight.depart_day:g}"
+        aboard = [name for name in self.scenario.vehicles if load.get(name)]
+        stack = [name for name in aboard if name not in riders]
+
+        self.check_window(flight, where)
+        self.check_riders(flight, stack, riders, where)
+        storage = "aboard" if arc.contained else "free"
+        self.check_capacity(load, storage, where, riders, lifted=arc.vehicles == ())
+        if arc.launcher:
+            self.check_unit_masses(load, arc.launcher.capacity_kg, where)
+        used = self.check_burn(flight, stack, load, where)
+
+        for name in stack:
+            usd = load[name] * self.scenario.vehicles[name].flight_cost_usd
+            self.pay("flights", name, flight.depart_day, usd)
+        for name, amount in load.items():
+            usd = amount * self.unit_mass[name] * arc.cost_usd_per_kg
+            self.pay("freight", name, flight.depart_day, usd)
+
+        days = flight.arrive_day - flight.depart_day
+        after_burn = {
+            item: load.get(item, 0) - used.get(item, 0) for item in {*load, *used}
+        }
+        left = self.stock_after(after_burn, self.consumed(load, days), days, {})
+        start = (arc.origin, flight.depart_day)
+        end = (arc.destination, flight.arrive_day)
+        self.check_arrival(start, end, load, arrives, left, where)
+
+    def check_window(self, flight: Any, where: str) -> None:
+        """Check that a flight keeps to its arc's route and days, outside outages."""
+        arc = self.scenario.arcs[flight.arc]
+        arrive_day = self.windows[flight.arc].get(flight.depart_day)
+        stated = (flight.origin, flight.destination, flight.arrive_day)
+        expected = (arc.origin, arc.destination, arrive_day)
+        self.require(stated == expected, f"{where}: no such window")
+        for first, last, _ in self.outages(arc=flight.arc):
+            closed = first <= flight.depart_day <= last
+            self.require(not closed, f"{where}: the arc is closed")
 
     def check_burn(
-        self, flight: Any, stack: list[str], load: Amounts, where: str
-    ) -> Amounts:
-        """Returns what the flight's vehicles use."""
-        arc, used = self.scenario.arcs[flight.arc], tally()
+        self, flight: Any, stack: list[str], load: ByItem, where: str
+    ) -> ByItem:
+        """Check a flight's stack, and its burn against the rocket equation.
+
+        Returns the propellant and other items that the stack uses.
+        """
+        arc = self.scenario.arcs[flight.arc]
         mass = sum(amount * self.unit_mass[name] for name, amount in load.items())
-        burn, limit = mass * (arc.delta_v_km_s > 0), 0.0
+        # With no stack, any delta-v counts as burning the whole load, and so fails.
+        burn = mass if arc.delta_v_km_s > 0 else 0.0
+        burn_limit = 0.0
+        used = tally()
         for name in stack:
             vehicle = self.scenario.vehicles[name]
-            limit += load[name] * (
-                self.room[name] if vehicle.max_burn_kg is None else vehicle.max_burn_kg
-            )
             self.require(
                 arc.vehicles is None or name in arc.vehicles,
                 f"{where}: {name} may not fly this arc",
             )
-            shares = {
-                fluid: parts / sum(vehicle.mixture.values())
-                for fluid, parts in vehicle.mixture.items()
-            }
-            burn = mass - mass * math.exp(
-                -1000 * arc.delta_v_km_s / (vehicle.isp_s * self.scenario.g0_m_s2)
-            )
-            for fluid, share in shares.items():
+            if vehicle.max_burn_kg is None:
+                burn_limit += load[name] * self.fluid_capacity[name]
+            else:
+                burn_limit += load[name] * vehicle.max_burn_kg
+            exhaust_m_s = vehicle.isp_s * self.scenario.g0_m_s2
+            burn = mass - mass * math.exp(-1000 * arc.delta_v_km_s / exhaust_m_s)
+            for fluid, parts in vehicle.mixture.items():
+                share = parts / sum(vehicle.mixture.values())
                 used[fluid] += share * burn / len(stack)
             for item, amount in vehicle.uses_kg_per_flight.items():
                 used[item] += amount * load[name]
-            self.pay(
-                "flights", name, flight.depart_day, load[name] * vehicle.flight_cost_usd
-            )
+
         engines = [self.engine(name) for name in stack]
         self.require(
             all(engine == engines[0] for engine in engines),
             f"{where}: unlike vehicles in one stack",
         )
-        self.at_most(burn, limit, f"{where}: burn")
-        self.same(flight.burn_kg, burn, f"{where}: burn")
-        self.same(flight.mass_kg, mass, f"{where}: departure mass")
-        self.same(
-            flight.vehicles,
-            sum(load[name] for name in stack),
-            f"{where}: vehicles",
-            counted=True,
-        )
+        self.require_at_most(burn, burn_limit, f"{where}: burn")
+        self.require_equal(flight.burn_kg, burn, f"{where}: burn")
+        self.require_equal(flight.mass_kg, mass, f"{where}: departure mass")
+        count = sum(load[name] for name in stack)
+        self.require_equal(flight.vehicles, count, f"{where}: vehicles", counted=True)
         return used
 
     def engine(self, name: str) -> tuple[float, dict[str, float]]:
-        """What vehicles must share to fly as one stack."""
+        """Return a vehicle's Isp and mixture, which all of a stack must share."""
         vehicle = self.scenario.vehicles[name]
         total = sum(vehicle.mixture.values())
-        return vehicle.isp_s, {
+        shares = {
             fluid: round(parts / total, 9) for fluid, parts in vehicle.mixture.items()
         }
+        return vehicle.isp_s, shares
 
     def check_riders(
         self, flight: Any, stack: list[str], riders: set[str], where: str
     ) -> None:
-        arc, vehicles = self.scenario.arcs[flight.arc], self.scenario.vehicles
+        """Check that the arc carries each rider, and that none belongs in the stack."""
+        arc = self.scenario.arcs[flight.arc]
+        vehicles = self.scenario.vehicles
         for name in sorted(riders):
-            listed = name in vehicles and (
-                arc.carries is True or name in (arc.carries or ())
+            carried = arc.carries is True or name in (arc.carries or ())
+            self.require(
+                name in vehicles and carried, f"{where}: the arc does not carry {name}"
             )
-            self.require(listed, f"{where}: the arc does not carry {name}")
         may_fly = list(vehicles) if arc.vehicles is None else arc.vehicles
         # With no vehicle flying, the load may be that of any of the arc's stacks.
-        hosts = [self.engine(name) for name in stack or may_fly]
-        own = [self.engine(name) for name in riders if name in may_fly]
-        self.require(
-            not own or any(host not in own for host in hosts),
-            f"{where}: a vehicle rides in its own stack",
-        )
+        stack_engines = [self.engine(name) for name in stack or may_fly]
+        rider_engines = [self.engine(name) for name in riders if name in may_fly]
+        if rider_engines:
+            self.require(
+                any(engine not in rider_engines for engine in stack_engines),
+                f"{where}: a vehicle rides in its own stack",
+            )
 
     def check_launchers(self) -> None:
-        bought, lifted = tally(), tally()
+        """Check that the launchers bought are on offer and lift what departs."""
+        bought = tally()
         for row in self.rows("launchers"):
             launcher = self.scenario.arcs[row.arc].launcher
-            on_offer = launcher and row.depart_day in self.slots[row.arc]
             self.require(
-                on_offer,
+                launcher and row.depart_day in self.windows[row.arc],
                 f"launchers on {row.arc}, day {row.depart_day:g}: none are on offer",
             )
             self.require(
@@ -157,39 +164,29 @@ class Flights(Waits):
                 f"launchers: {row.launchers:g} on {row.arc} is not whole",
             )
             bought[row.arc, row.depart_day] += row.launchers
-            self.pay(
-                "launchers",
-                row.arc,
-                row.depart_day,
-                row.launchers * launcher.price_usd if launcher else 0,
-            )
+            usd = row.launchers * launcher.price_usd if launcher else 0
+            self.pay("launchers", row.arc, row.depart_day, usd)
+
+        lifted = tally()
         for flight in self.rows("flights"):
             lifted[flight.arc, flight.depart_day] += flight.mass_kg
         for arc, day in sorted({*bought, *lifted}):
-            if launcher := self.scenario.arcs[arc].launcher:
-                where = f"launchers on {arc}, day {day:g}"
-                self.at_most(
-                    lifted[arc, day],
-                    bought[arc, day] * launcher.capacity_kg,
-                    f"{where}: mass",
-                )
-                if launcher.most_per_departure is not None:
-                    self.at_most(
-                        bought[arc, day],
-                        launcher.most_per_departure,
-                        f"{where}: number",
-                        counted=True,
-                    )
+            launcher = self.scenario.arcs[arc].launcher
+            if not launcher:
+                continue
+            where = f"launchers on {arc}, day {day:g}"
+            count = bought[arc, day]
+            capacity_kg = count * launcher.capacity_kg
+            self.require_at_most(lifted[arc, day], capacity_kg, f"{where}: mass")
+            most = launcher.most_per_departure
+            if most is not None:
+                self.require_at_most(count, most, f"{where}: number", counted=True)
 
-    def check_unit_masses(self, load: Amounts, capacity_kg: float, where: str) -> None:
+    def check_unit_masses(self, load: ByItem, capacity_kg: float, where: str) -> None:
+        """Check that each counted item of a fixed size fits in one launcher."""
         for name, amount in load.items():
-            design = (
-                self.scenario.vehicles.get(name) or self.scenario.commodities[name]
-            ).design
-            is_sized = design is not None and design.capacity_kg is None
-            if amount and self.scenario.is_counted(name) and not is_sized:
-                self.at_most(
-                    self.unit_mass[name],
-                    capacity_kg,
-                    f"{where}: one {name} in one launcher",
-                )
+            item = self.scenario.vehicles.get(name) or self.scenario.commodities[name]
+            size_is_free = item.design is not None and item.design.capacity_kg is None
+            if amount and self.scenario.is_counted(name) and not size_is_free:
+                what = f"{where}: one {name} in one launcher"
+                self.require_at_most(self.unit_mass[name], capacity_kg, what)

@@ -1,308 +1,310 @@
-"""The audit's notebook of faults, and its checks on the plants and vehicles a plan says it built."""
+"""The state that all the audit's checks share, and the checks of plants and vehicles.
+
+The checks are a chain of classes, each of which extends the one before: `Hardware`,
+`Waits`, `Flights` and `Replay`.
+"""
 
 import math
-from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
 from isru.audit.arithmetic import (
-    Amounts,
+    ByItem,
     Outages,
     annuity,
+    max_fluid_held,
     present_value,
-    stowed,
     tally,
     value_of,
 )
-from isru.audit.calendar import Days
+from isru.audit.calendar import AuditCalendar
 from isru.plan import Plan
+from isru.scenario.schema import Arc, Design
 
 DAY_COLUMNS = ["day", "depart_day", "arrive_day", "from_day", "to_day"]
 
 
-def _dust(plan: Plan) -> float:
-    """A mass too small to count. Solvers are exact only in proportion to the masses they handle."""
+def _mass_tolerance(plan: Plan) -> float:
+    """Return the error, in kg, that the audit allows in a mass.
+
+    A solver's error grows with the largest mass in the plan, so the tolerance does
+    too. Where precision allows, it stays well below the smallest demand.
+    """
+    scenario = plan.scenario
     masses = [
-        plan.flights["mass_kg"],
-        plan.plants["mass_kg"],
-        plan.stocks["start"],
-        plan.production["output_kg"],
+        *plan.flights["mass_kg"],
+        *plan.plants["mass_kg"],
+        *plan.stocks["start"],
+        *plan.production["output_kg"],
     ]
-    largest = max(
-        [1.0, *(mass for column in masses for mass in column if math.isfinite(mass))]
-    )
-    smallest = min(
-        (
-            d.amount
-            for d in plan.scenario.demands.values()
-            if not plan.scenario.is_counted(d.item)
-        ),
-        default=1e4,
-    )
-    return max(min(1e-7 * largest, 1e-4 * smallest, 1.0), 1e-12 * largest)
+    largest = max([1.0, *filter(math.isfinite, masses)])
+    demands_kg = [
+        demand.amount
+        for demand in scenario.demands.values()
+        if not scenario.is_counted(demand.item)
+    ]
+    smallest = min(demands_kg, default=1e4)
+    tolerance = min(1e-7 * largest, 1e-4 * smallest, 1.0)
+    return max(tolerance, 1e-12 * largest)
 
 
 class Hardware:
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.scenario = plan, plan.scenario
-        self.faults: list[str] = []
-        self.costs: dict[tuple[str, str], float] = defaultdict(float)
-        commodities, vehicles = self.scenario.commodities, self.scenario.vehicles
-        self.unit_mass = {
-            name: item.unit_mass_kg or 1.0 for name, item in commodities.items()
-        }
-        self.unit_mass |= {
-            name: vehicle.dry_mass_kg or 0.0 for name, vehicle in vehicles.items()
-        }
-        self.room = {
-            name: self.unit_mass[name] * (item.capacity_kg_per_kg or 0)
-            for name, item in commodities.items()
-        }
-        self.room |= {
-            name: vehicle.propellant_capacity_kg or 0.0
-            for name, vehicle in vehicles.items()
-        }
-        self.holds = {name: set(item.holds) for name, item in commodities.items()}
-        self.holds |= {name: set(vehicle.mixture) for name, vehicle in vehicles.items()}
-        self.fluids = set().union(*self.holds.values())
-        self.plant_mass: dict[str, float] = defaultdict(float)
-        self.throughput: dict[str, float] = defaultdict(float)
-        self.gained, self.spent = tally(), tally()  # by node, day and item
-        self.dust = _dust(plan)
+    """Records faults, costs and balances, and checks a plan's plants and vehicles."""
 
-        days = {
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.scenario = plan.scenario
+        self.mass_tolerance = _mass_tolerance(plan)
+
+        # The checks fill these in.
+        self.faults: list[str] = []
+        self.costs: dict[tuple[str, str], float] = tally()  # by category and name
+        self.gained = tally()  # by node, day and item
+        self.spent = tally()  # by node, day and item
+        self.plant_mass: dict[str, float] = tally()  # by site
+        self.throughput: dict[str, float] = tally()  # by site
+
+        # These describe one unit of each item. check_vehicles sizes the designed ones.
+        self.unit_mass: dict[str, float] = {}
+        self.fluid_capacity: dict[str, float] = {}
+        self.holds: dict[str, set[str]] = {}
+        for name, commodity in self.scenario.commodities.items():
+            self.unit_mass[name] = commodity.unit_mass_kg or 1.0
+            capacity_per_kg = commodity.capacity_kg_per_kg or 0
+            self.fluid_capacity[name] = self.unit_mass[name] * capacity_per_kg
+            self.holds[name] = set(commodity.holds)
+        for name, vehicle in self.scenario.vehicles.items():
+            self.unit_mass[name] = vehicle.dry_mass_kg or 0.0
+            self.fluid_capacity[name] = vehicle.propellant_capacity_kg or 0.0
+            self.holds[name] = set(vehicle.mixture)
+        self.fluids = set().union(*self.holds.values())
+
+        # Days are snapped once, here, so that the checks can compare them with ==.
+        day_columns = {
             name: table.filter(DAY_COLUMNS)
             for name, table in plan.tables.items()
             if name != "plants"
         }
-        self.day = Days(
-            self.scenario,
-            {
-                day
-                for table in days.values()
-                for day in table.to_numpy().flat
-                if day >= 0
-            },
-        )
+        plan_days: set[float] = set()
+        for days in day_columns.values():
+            plan_days.update(day for day in days.to_numpy().flat if day >= 0)
+        self.calendar = AuditCalendar(self.scenario, plan_days)
         self.tables = {name: table.copy() for name, table in plan.tables.items()}
-        for name, table in days.items():
-            self.tables[name][table.columns] = table.map(self.day)
-        horizon = self.day(self.scenario.horizon_days)
-        self.slots: dict[str, dict[float, float]] = {}
-        for name, arc in self.scenario.arcs.items():
-            arrivals = {
-                self.day(day): self.day(day + arc.flight_days)
-                for day in sorted(self.day.unrolled(arc.departs))
-            }
-            self.slots[name] = {
-                day: arrival for day, arrival in arrivals.items() if arrival <= horizon
-            }
+        for name, days in day_columns.items():
+            self.tables[name][days.columns] = days.map(self.calendar.snap)
+        self.windows = {
+            name: self._windows(arc) for name, arc in self.scenario.arcs.items()
+        }
+
+    def _windows(self, arc: Arc) -> dict[float, float]:
+        """Map an arc's departure days to its arrival days, up to the horizon."""
+        snap = self.calendar.snap
+        horizon = snap(self.scenario.horizon_days)
+        departures = sorted(self.calendar.expand(arc.departs))
+        arrivals = {snap(day): snap(day + arc.flight_days) for day in departures}
+        return {day: arrival for day, arrival in arrivals.items() if arrival <= horizon}
 
     def rows(self, name: str) -> list[Any]:
+        """Return the rows of one of the plan's tables, as named tuples."""
         return list(self.tables[name].itertuples(index=False))
 
     def outages(self, site: str | None = None, arc: str | None = None) -> Outages:
-        return [
-            (
-                self.day(outage.from_day),
-                math.inf if outage.to_day is None else self.day(outage.to_day),
-                outage.level,
-            )
-            for outage in self.scenario.outages.values()
-            if outage.site == site and outage.arc == arc
-        ]
+        """List the outages of one site, or of one arc."""
+        snap = self.calendar.snap
+        found = []
+        for outage in self.scenario.outages.values():
+            if outage.site == site and outage.arc == arc:
+                last = math.inf if outage.to_day is None else snap(outage.to_day)
+                found.append((snap(outage.from_day), last, outage.level))
+        return found
 
-    def last_day(self, name: str) -> float:
-        """When a site's plant wears out."""
+    def end_of_life(self, name: str) -> float:
+        """Return the day on which a site's plant wears out, or infinity."""
         site = self.scenario.sites[name]
         life = self.scenario.plants[site.plant].life_days
-        return math.inf if life is None else self.day(site.day + life)
+        return math.inf if life is None else self.calendar.snap(site.day + life)
 
     def pay(self, category: str, name: str, day: float, usd: float) -> None:
-        self.costs[category, name] += present_value(
-            usd, self.scenario.discount_rate_per_year, day
-        )
+        """Discount a payment, and add it to the costs."""
+        rate = self.scenario.discount_rate_per_year
+        self.costs[category, name] += present_value(usd, rate, day)
 
-    def require(self, holds: object, fault: str) -> bool:
-        if not holds:
+    def require(self, condition: object, fault: str) -> None:
+        """Record a fault unless the condition is true."""
+        if not condition:
             self.faults.append(fault)
-        return bool(holds)
 
-    def at_most(
-        self, value: float, limit: float, fault: str, counted: bool = False
+    def require_at_most(
+        self, value: float, limit: float, what: str, counted: bool = False
     ) -> None:
-        slack = 1e-6 if counted else self.dust + 1e-6 * abs(limit)
+        """Record a fault if a mass or a count is over its limit, beyond tolerance."""
+        slack = 1e-6 if counted else self.mass_tolerance + 1e-6 * abs(limit)
         self.require(
-            value <= limit + slack, f"{fault}: {value:,.9g} is over {limit:,.9g}"
+            value <= limit + slack, f"{what}: {value:,.9g} is over {limit:,.9g}"
         )
 
-    def same(
-        self, stated: float, worked_out: float, fault: str, counted: bool = False
+    def require_equal(
+        self, stated: float, worked_out: float, what: str, counted: bool = False
     ) -> None:
-        close = math.isclose(
-            stated, worked_out, rel_tol=1e-6, abs_tol=1e-6 if counted else self.dust
-        )
+        """Record a fault if the plan's number is not the audit's, within tolerance."""
+        tolerance = 1e-6 if counted else self.mass_tolerance
         self.require(
-            close,
-            f"{fault}: stated {stated:,.9g}, but it works out at {worked_out:,.9g}",
+            math.isclose(stated, worked_out, rel_tol=1e-6, abs_tol=tolerance),
+            f"{what}: stated {stated:,.9g}, but it works out at {worked_out:,.9g}",
         )
 
     def check_plants(self) -> None:
+        """Check each plant's site, mass and throughput, and record its costs."""
         listed = sorted(row.site for row in self.rows("plants"))
         self.require(
             listed == sorted(self.scenario.sites),
             "plants: the table must list each site once",
         )
         for row in self.rows("plants"):
-            site, where = self.scenario.sites[row.site], f"plant {row.site}"
-            plant, existing = (
-                self.scenario.plants[site.plant],
-                site.existing_kg is not None,
-            )
+            where = f"plant {row.site}"
+            site = self.scenario.sites[row.site]
+            plant = self.scenario.plants[site.plant]
             stated = (row.plant, row.node, row.day, row.existing)
+            expected = (site.plant, site.node, site.day, site.existing_kg is not None)
+            self.require(stated == expected, f"{where}: is not the scenario's site")
+            self.check_plant_mass(row, where)
+
+            # A mass out of range is a fault already. Clip it, to stay on the curves.
+            largest = max(plant.max_mass_kg, site.existing_kg or 0)
+            mass = min(max(row.mass_kg, 0), largest)
+            throughput = 0.0
+            if row.built:
+                throughput = value_of(plant.throughput_kg_per_year, mass)
+                self.pay_for_plant(row.site, mass)
+            self.require_equal(
+                row.throughput_kg_per_year, throughput, f"{where}: throughput curve"
+            )
+            self.plant_mass[row.site] = mass
+            self.throughput[row.site] = throughput
+
+    def check_plant_mass(self, row: Any, where: str) -> None:
+        """Check a plant against the mass that its site fixes, or else its limits."""
+        site = self.scenario.sites[row.site]
+        fixed_kg = site.mass_kg if site.existing_kg is None else site.existing_kg
+        if fixed_kg is not None:
+            self.require_equal(row.mass_kg, fixed_kg, f"{where}: mass")
             self.require(
-                stated == (site.plant, site.node, site.day, existing),
-                f"{where}: is not the scenario's site",
+                row.built == (fixed_kg > 0), f"{where}: whether it is built is fixed"
             )
-            if (given := site.existing_kg if existing else site.mass_kg) is not None:
-                self.same(row.mass_kg, given, f"{where}: mass")
-                self.require(
-                    row.built == (given > 0), f"{where}: whether it is built is fixed"
-                )
-            else:
-                self.at_most(site.min_mass_kg or 0, row.mass_kg, f"{where}: least mass")
-                self.at_most(
-                    row.mass_kg, plant.max_mass_kg * row.built, f"{where}: mass"
-                )
-                self.require(
-                    row.built or site.min_mass_kg is None, f"{where}: must be built"
-                )
-            mass = self.plant_mass[row.site] = min(
-                max(row.mass_kg, 0), max(plant.max_mass_kg, site.existing_kg or 0)
-            )
-            self.throughput[row.site] = (
-                value_of(plant.throughput_kg_per_year, mass) * row.built
-            )
-            self.same(
-                row.throughput_kg_per_year,
-                self.throughput[row.site],
-                f"{where}: throughput curve",
-            )
-            if row.built and not existing:
-                self.pay("plants", row.site, site.day, value_of(plant.cost_usd, mass))
-                self.costs["development", site.plant] = plant.development_usd
-            if row.built and plant.operating_usd_per_year:
-                days = max(
-                    min(
-                        self.scenario.horizon_days - site.day,
-                        plant.life_days or math.inf,
-                    ),
-                    0,
-                )
-                years = annuity(self.scenario.discount_rate_per_year, days)
-                self.pay(
-                    "operating",
-                    row.site,
-                    site.day,
-                    years * value_of(plant.operating_usd_per_year, mass),
-                )
+            return
+        least_kg = site.min_mass_kg or 0
+        most_kg = self.scenario.plants[site.plant].max_mass_kg if row.built else 0.0
+        self.require_at_most(least_kg, row.mass_kg, f"{where}: least mass")
+        self.require_at_most(row.mass_kg, most_kg, f"{where}: mass")
+        self.require(row.built or site.min_mass_kg is None, f"{where}: must be built")
+
+    def pay_for_plant(self, name: str, mass: float) -> None:
+        """Record the costs of developing, building and operating a site's plant."""
+        site = self.scenario.sites[name]
+        plant = self.scenario.plants[site.plant]
+        if site.existing_kg is None:
+            self.pay("plants", name, site.day, value_of(plant.cost_usd, mass))
+            # Assigned, not added: a type is developed once, however many are built.
+            self.costs["development", site.plant] = plant.development_usd
+        if plant.operating_usd_per_year:
+            days_left = self.scenario.horizon_days - site.day
+            days = max(min(days_left, plant.life_days or math.inf), 0)
+            discounted_years = annuity(self.scenario.discount_rate_per_year, days)
+            usd_per_year = value_of(plant.operating_usd_per_year, mass)
+            self.pay("operating", name, site.day, discounted_years * usd_per_year)
 
     def check_vehicles(self) -> None:
-        sections = (self.scenario.vehicles, self.scenario.commodities)
-        designs = {
-            name: item.design
-            for section in sections
-            for name, item in section.items()
-            if item.design
-        }
+        """Check the number and size of each type of vehicle and of designed tank."""
+        vehicles = self.scenario.vehicles
+        designs = {}
+        for section in (vehicles, self.scenario.commodities):
+            for name, item in section.items():
+                if item.design:
+                    designs[name] = item.design
         listed = sorted(row.item for row in self.rows("vehicles"))
         self.require(
-            listed == sorted({*self.scenario.vehicles, *designs}),
+            listed == sorted({*vehicles, *designs}),
             "vehicles: the table must list each type once",
         )
         for row in self.rows("vehicles"):
-            where, design = f"vehicle {row.item}", designs.get(row.item)
-            purchases = [
-                purchase
-                for purchase in self.rows("purchases")
-                if purchase.item == row.item
-            ]
+            name = row.item
+            where = f"vehicle {name}"
+            design = designs.get(name)
+            purchases = [p for p in self.rows("purchases") if p.item == name]
             drawn = sum(purchase.amount for purchase in purchases)
-            if drawn and row.item in self.scenario.vehicles:
-                self.pay(
-                    "development",
-                    row.item,
-                    0,
-                    self.scenario.vehicles[row.item].development_usd,
-                )
-            self.same(row.drawn, drawn, f"{where}: number drawn", counted=True)
+            if drawn and name in vehicles:
+                self.pay("development", name, 0, vehicles[name].development_usd)
+            self.require_equal(row.drawn, drawn, f"{where}: number drawn", counted=True)
             self.require(
                 row.designed == bool(design),
                 f"{where}: is wrongly marked as designed or not",
             )
             if design and drawn:
-                self.at_most(row.capacity_kg, design.largest_kg, f"{where}: capacity")
-                capacity = min(max(row.capacity_kg, 0), design.largest_kg)
-                self.room[row.item] = (
-                    capacity if design.capacity_kg is None else design.capacity_kg
-                )
-                self.unit_mass[row.item] = value_of(
-                    design.dry_mass_kg, self.room[row.item]
-                )
-                price = value_of(design.cost_usd, self.unit_mass[row.item])
+                self.size_design(row, design, where)
+                price = value_of(design.cost_usd, self.unit_mass[name])
                 for purchase in purchases:
-                    self.pay(
-                        "vehicles", row.item, purchase.day, purchase.amount * price
-                    )
+                    self.pay("vehicles", name, purchase.day, purchase.amount * price)
             elif design:
-                self.unit_mass[row.item] = 0.0
-            self.same(row.capacity_kg, self.room[row.item], f"{where}: capacity")
-            self.same(
-                row.dry_mass_kg, self.unit_mass[row.item], f"{where}: dry mass curve"
+                self.unit_mass[name] = 0.0
+            self.require_equal(
+                row.capacity_kg, self.fluid_capacity[name], f"{where}: capacity"
             )
+            self.require_equal(
+                row.dry_mass_kg, self.unit_mass[name], f"{where}: dry mass curve"
+            )
+
+    def size_design(self, row: Any, design: Design, where: str) -> None:
+        """Check a designed type's capacity, and record it with its dry mass."""
+        self.require_at_most(row.capacity_kg, design.largest_kg, f"{where}: capacity")
+        capacity = design.capacity_kg
+        if capacity is None:
+            capacity = min(max(row.capacity_kg, 0), design.largest_kg)
+        self.fluid_capacity[row.item] = capacity
+        self.unit_mass[row.item] = value_of(design.dry_mass_kg, capacity)
 
     def check_capacity(
         self,
-        load: Amounts,
-        rule: str,
+        load: ByItem,
+        storage: str,
         where: str,
         riders: Collection[str] = (),
         lifted: bool = False,
     ) -> None:
-        """``rule`` is a node's storage mode: ``free``, ``tanks`` (fluids) or ``aboard`` (payload too).
+        """Check that a load fits in its own tanks and vehicles.
 
-        ``riders`` give no payload room. They take it, unless the arc itself has them ``lifted``.
+        `storage` is as for a node: "free" sets no limit, "tanks" limits the fluids,
+        and "aboard" limits the payload too. `riders` are vehicles that travel as
+        payload, so they use payload capacity and give none. `lifted` means that no
+        vehicle may fly the arc: vehicles then neither use nor give payload capacity.
         """
-        if rule == "free":
+        if storage == "free":
             return
-        vehicles = self.scenario.vehicles
         fluids = {name: amount for name, amount in load.items() if name in self.fluids}
         containers = {
-            name: (self.holds[name], self.room[name] * amount)
+            name: (self.holds[name], self.fluid_capacity[name] * amount)
             for name, amount in load.items()
         }
-        self.at_most(
-            sum(fluids.values()),
-            stowed(fluids, list(containers.values())),
-            f"{where}: fluid capacity",
-        )
-        if rule == "aboard" and any(
-            vehicle.payload_capacity_kg is not None for vehicle in vehicles.values()
-        ):
-            carriers = [
-                name
-                for name in load
-                if name in vehicles and (lifted or name not in riders)
-            ]
-            carried = sum(
-                self.unit_mass[name] * amount
-                for name, amount in load.items()
-                if name not in carriers
-            )
-            in_own_tanks = stowed(fluids, [containers[name] for name in carriers])
-            room = sum(
+        held = max_fluid_held(fluids, list(containers.values()))
+        self.require_at_most(sum(fluids.values()), held, f"{where}: fluid capacity")
+
+        vehicles = self.scenario.vehicles
+        is_limited = any(v.payload_capacity_kg is not None for v in vehicles.values())
+        if storage != "aboard" or not is_limited:
+            return
+        carriers = [name for name in load if name in vehicles]
+        if lifted:
+            capacity = 0.0
+        else:
+            carriers = [name for name in carriers if name not in riders]
+            capacity = sum(
                 (vehicles[name].payload_capacity_kg or 0) * load[name]
                 for name in carriers
-                if not lifted
             )
-            self.at_most(carried - in_own_tanks, room, f"{where}: payload capacity")
+        carried = sum(
+            self.unit_mass[name] * amount
+            for name, amount in load.items()
+            if name not in carriers
+        )
+        in_own_tanks = max_fluid_held(fluids, [containers[name] for name in carriers])
+        payload = carried - in_own_tanks
+        self.require_at_most(payload, capacity, f"{where}: payload capacity")

@@ -2,12 +2,23 @@
 
 from typing import Any
 
+import pandas as pd
+
 from isru.audit.arithmetic import tally
 from isru.audit.flights import Flights
 
+AMOUNT_COLUMNS = ["amount", "departs", "arrives", "start", "end"]
+
 
 class Replay(Flights):
+    """The whole audit of one plan."""
+
     def run(self) -> list[str]:
+        """Run every check, and return the faults.
+
+        The order matters. All the checks rely on well-formed tables, and the later
+        ones use the sizes, balances and costs that the earlier ones record.
+        """
         self.check_tables()
         if not self.faults:
             self.check_plants()
@@ -22,142 +33,124 @@ class Replay(Flights):
         return self.faults
 
     def check_tables(self) -> None:
-        """Names exist, amounts are finite and not negative, and counted items are whole."""
-        scenario = self.scenario
-        known: dict[str, Any] = {
-            "item": self.unit_mass,
-            "site": scenario.sites,
-            "node": scenario.nodes,
-            "arc": scenario.arcs,
-        }
-        known |= {
-            "supply": scenario.supplies,
-            "demand": scenario.demands,
-            "flight": set(self.plan.flights["flight"]),
-        }
+        """Check that the plan's tables are well formed."""
         self.require(
             self.plan.flights["flight"].is_unique,
             "flights: a flight number is used twice",
         )
-        for name, frame in self.plan.tables.items():
-            for column in frame.columns.intersection(list(known)):
-                for value in set(frame[column]) - set(known[column]):
-                    self.faults.append(f"{name}: unknown {column} {value}")
-            for column, values in frame.select_dtypes("number").items():
-                least = (
-                    -1e300 if column == "cost_usd" else -self.dust
-                )  # each cost is worked out again, sign and all
-                self.require(
-                    values.between(least, 1e300).all(),
-                    f"{name}: {column} is negative or not a number",
-                )
-            for column in frame.columns.intersection(
-                ["amount", "departs", "arrives", "start", "end"]
-            ):
-                for item, amount in zip(frame["item"], frame[column], strict=True):
-                    if scenario.is_counted(item):
-                        self.require(
-                            min(amount % 1, -amount % 1) < 1e-6,
-                            f"{name}: {amount:g} {item} is not whole",
-                        )
+        for name, table in self.plan.tables.items():
+            self.check_names(name, table)
+            self.check_numbers(name, table)
+
+    def check_names(self, name: str, table: pd.DataFrame) -> None:
+        """Check that every name and flight number in a table exists."""
+        known: dict[str, Any] = {
+            "item": self.unit_mass,
+            "site": self.scenario.sites,
+            "node": self.scenario.nodes,
+            "arc": self.scenario.arcs,
+            "supply": self.scenario.supplies,
+            "demand": self.scenario.demands,
+            "flight": set(self.plan.flights["flight"]),
+        }
+        for column in table.columns.intersection(list(known)):
+            for value in set(table[column]) - set(known[column]):
+                self.faults.append(f"{name}: unknown {column} {value}")
+
+    def check_numbers(self, name: str, table: pd.DataFrame) -> None:
+        """Check that numbers are finite and not negative, and that counts are whole."""
+        for column, values in table.select_dtypes("number").items():
+            # A sale is a negative cost. check_costs will catch a wrong sign.
+            least = -1e300 if column == "cost_usd" else -self.mass_tolerance
+            self.require(
+                values.between(least, 1e300).all(),
+                f"{name}: {column} is negative or not a number",
+            )
+        for column in table.columns.intersection(AMOUNT_COLUMNS):
+            for item, amount in zip(table["item"], table[column], strict=True):
+                if self.scenario.is_counted(item):
+                    self.require(
+                        min(amount % 1, -amount % 1) < 1e-6,
+                        f"{name}: {amount:g} {item} is not whole",
+                    )
 
     def check_purchases(self) -> None:
+        """Check that each purchase is on offer, and record its amount and cost."""
+        supplies = self.scenario.supplies
+        days = {name: self.calendar.days_of(s.days) for name, s in supplies.items()}
         drawn = tally()
-        offers = {
-            name: self.day.of(supply.days)
-            for name, supply in self.scenario.supplies.items()
-        }
         for row in self.rows("purchases"):
-            supply, where = (
-                self.scenario.supplies[row.supply],
-                f"supply {row.supply} on day {row.day:g}",
-            )
-            on_offer = (row.item, row.node) == (
-                supply.item,
-                supply.node,
-            ) and row.day in offers[row.supply]
+            supply = supplies[row.supply]
+            where = f"supply {row.supply} on day {row.day:g}"
+            matches = (row.item, row.node) == (supply.item, supply.node)
+            on_offer = matches and row.day in days[row.supply]
             self.require(on_offer, f"{where}: is not on offer")
             drawn[row.supply, row.day] += row.amount
             if supply.amount is not None:
-                self.at_most(
-                    drawn[row.supply, row.day],
-                    supply.amount,
-                    where,
-                    self.scenario.is_counted(row.item),
-                )
+                so_far = drawn[row.supply, row.day]
+                counted = self.scenario.is_counted(row.item)
+                self.require_at_most(so_far, supply.amount, where, counted)
             self.gained[row.node, row.day, row.item] += row.amount
             self.pay("supplies", row.item, row.day, row.amount * supply.price_usd)
 
     def check_sales(self) -> None:
+        """Check that each sale has a buyer, and record its amount and revenue."""
+        demands = self.scenario.demands
+        days = {name: self.calendar.days_of(d.days) for name, d in demands.items()}
         sold = tally()
-        wanted = {
-            name: self.day.of(demand.days)
-            for name, demand in self.scenario.demands.items()
-        }
         for row in self.rows("sales"):
-            demand, where = (
-                self.scenario.demands[row.demand],
-                f"sale to {row.demand} on day {row.day:g}",
-            )
-            as_wanted = (row.item, row.node) == (
-                demand.item,
-                demand.node,
-            ) and row.day in wanted[row.demand]
+            demand = demands[row.demand]
+            where = f"sale to {row.demand} on day {row.day:g}"
+            matches = (row.item, row.node) == (demand.item, demand.node)
+            wanted = matches and row.day in days[row.demand]
             self.require(
-                as_wanted and demand.price_usd is not None,
+                wanted and demand.price_usd is not None,
                 f"{where}: there is no such buyer",
             )
             sold[row.demand, row.day] += row.amount
-            self.at_most(
-                sold[row.demand, row.day],
-                demand.amount,
-                where,
-                self.scenario.is_counted(row.item),
-            )
+            so_far = sold[row.demand, row.day]
+            counted = self.scenario.is_counted(row.item)
+            self.require_at_most(so_far, demand.amount, where, counted)
             self.spent[row.node, row.day, row.item] += row.amount
-            self.pay(
-                "sales", row.demand, row.day, -row.amount * (demand.price_usd or 0)
-            )
+            revenue = row.amount * (demand.price_usd or 0)
+            self.pay("sales", row.demand, row.day, -revenue)
 
     def check_balances(self) -> None:
+        """Check that no node spends more of an item on any day than it gains."""
         for demand in self.scenario.demands.values():
-            for day in self.day.of(demand.days) if demand.price_usd is None else ():
-                self.spent[demand.node, day, demand.item] += demand.amount
+            if demand.price_usd is None:  # check_sales records those with a price
+                for day in self.calendar.days_of(demand.days):
+                    self.spent[demand.node, day, demand.item] += demand.amount
         for name, site in self.scenario.sites.items():
             if site.existing_kg is None:
                 material = self.scenario.plants[site.plant].built_from
-                self.spent[site.node, self.day(site.day), material] += self.plant_mass[
-                    name
-                ]
+                day = self.calendar.snap(site.day)
+                self.spent[site.node, day, material] += self.plant_mass[name]
         for (node, day, item), amount in self.spent.items():
             where = f"balance of {item} at {node} on day {day:g}"
-            self.at_most(
-                amount,
-                self.gained[node, day, item],
-                where,
-                self.scenario.is_counted(item),
-            )
+            counted = self.scenario.is_counted(item)
+            self.require_at_most(amount, self.gained[node, day, item], where, counted)
 
     def check_costs(self) -> None:
-        stated, total = tally(), sum(self.costs.values())
-        rounding = (
-            1e-7 * sum(map(abs, self.costs.values())) + 1e-6
-        )  # the total may be a small difference
-        for row in self.rows("costs"):
-            stated[row.category, row.name] += row.cost_usd
-        pairs = {
-            f"cost of {' '.join(key)}": (stated[key], self.costs[key])
-            for key in sorted({*stated, *self.costs})
-        }
-        for what, (said, found) in (
-            pairs | {"total cost": (self.plan.total_cost_usd or 0, total)}
-        ).items():
+        """Check the plan's costs, total and lower bound against the audit's costs."""
+        total = sum(self.costs.values())
+        # Sales can cancel costs, so the tolerance follows the terms and not the total.
+        tolerance = 1e-7 * sum(map(abs, self.costs.values())) + 1e-6
+
+        def compare(what: str, stated: float, worked_out: float) -> None:
             self.require(
-                abs(said - found) <= rounding,
-                f"{what}: stated {said:,.2f}, but it works out at {found:,.2f}",
+                abs(stated - worked_out) <= tolerance,
+                f"{what}: stated {stated:,.2f}, but it works out at {worked_out:,.2f}",
             )
+
+        stated_costs = tally()
+        for row in self.rows("costs"):
+            stated_costs[row.category, row.name] += row.cost_usd
+        for key in sorted({*stated_costs, *self.costs}):
+            compare(f"cost of {' '.join(key)}", stated_costs[key], self.costs[key])
+        compare("total cost", self.plan.total_cost_usd or 0, total)
         bound = self.plan.lower_bound_usd
         self.require(
-            bound is None or bound <= total + rounding,
+            bound is None or bound <= total + tolerance,
             "the lower bound is above the cost",
         )

@@ -1,7 +1,10 @@
-"""Checks from their tables that the plans of several futures are one plan until the futures are told apart."""
+"""The audit of a hedge: each future's plan, non-anticipativity, and the expected cost.
+
+Non-anticipativity means that the plans make the same decisions until the day on which
+the future becomes known. Those decisions are the first stage.
+"""
 
 import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import combinations
@@ -9,177 +12,196 @@ from typing import TYPE_CHECKING
 
 from isru import audit
 from isru.audit.arithmetic import tally
-from isru.audit.calendar import Days
-from isru.audit.waits import Waits
+from isru.audit.calendar import AuditCalendar
+from isru.audit.waits import Waits, last_wait_begun
 from isru.plan import Plan
 from isru.scenario import Scenario
+from isru.scenario.schema import Vehicle
 
 if TYPE_CHECKING:
     from isru.hedging.result import Hedge
 
 
 def hedge_faults(hedge: "Hedge") -> list[str]:
-    if {
-        name: plan.scenario for name, plan in hedge.plans.items()
-    } != hedge.futures.scenarios:
+    """Return every rule that a hedge breaks, one line each."""
+    scenarios = {name: plan.scenario for name, plan in hedge.plans.items()}
+    if scenarios != hedge.futures.scenarios:
         return ["there must be one plan for each future, of that future's scenario"]
-    if found := [
-        f"future '{name}': {fault}"
-        for name, plan in hedge.plans.items()
-        for fault in audit.faults(plan)
-    ]:
-        return found
-    found = disagreements(hedge.plans, hedge.known_on_day)
-    shares = [
-        hedge.probabilities[name] * usd
-        for name, plan in hedge.plans.items()
-        for usd in plan.costs["cost_usd"]
-    ]
-    stated, expected, rounding = (
-        hedge.total_cost_usd or 0.0,
-        sum(shares),
-        1e-7 * sum(map(abs, shares)) + 1e-6,
-    )
-    if not abs(stated - expected) <= rounding:
-        found.append(
+    faults = []
+    for name, plan in hedge.plans.items():
+        faults += [f"future '{name}': {fault}" for fault in audit.faults(plan)]
+    if faults:
+        return faults
+    return disagreements(hedge.plans, hedge.known_on_day) + _cost_faults(hedge)
+
+
+def _cost_faults(hedge: "Hedge") -> list[str]:
+    """Check the expected cost and its lower bound against the plans' costs."""
+    terms = []
+    for name, plan in hedge.plans.items():
+        terms += [hedge.probabilities[name] * usd for usd in plan.costs["cost_usd"]]
+    expected = sum(terms)
+    tolerance = 1e-7 * sum(map(abs, terms)) + 1e-6
+    stated = hedge.total_cost_usd or 0.0
+    bound = hedge.lower_bound_usd
+
+    # Both tests are negated so that a NaN is a fault.
+    faults = []
+    if not abs(stated - expected) <= tolerance:
+        faults.append(
             f"expected cost: stated {stated:,.2f}, but it works out at {expected:,.2f}"
         )
-    if (
-        hedge.lower_bound_usd is not None
-        and not hedge.lower_bound_usd <= expected + rounding
-    ):
-        found.append("the lower bound is above the expected cost")
-    return found
+    if bound is not None and not bound <= expected + tolerance:
+        faults.append("the lower bound is above the expected cost")
+    return faults
 
 
 def disagreements(plans: Mapping[str, Plan], known_on_day: float) -> list[str]:
-    books = {name: Waits(plan) for name, plan in plans.items()}
-    (first_name, first), *others = books.items()
-    groupings = defaultdict(set)
-    for plan in plans.values():
-        for arc in plan.scenario.arcs:
-            groupings[arc].add(_companions(plan.scenario, arc))
-    by_stack = {arc for arc, seen in groupings.items() if len(seen) == 1}
+    """Check non-anticipativity, and return a line for each decision that breaks it.
 
-    faults, ours = [], _totals(first, known_on_day, first.day, by_stack)
-    for name, book in others:
-        theirs = _totals(book, known_on_day, first.day, by_stack)
-        for what, counted in sorted({*ours, *theirs}):
-            one, other = ours[what, counted], theirs[what, counted]
-            if not math.isclose(
-                one,
-                other,
-                rel_tol=1e-6,
-                abs_tol=1e-6 if counted else max(first.dust, book.dust),
-            ):
+    Each future's first stage is compared with that of the first future.
+    """
+    replays = {name: Waits(plan) for name, plan in plans.items()}
+    (first_name, first), *others = replays.items()
+    by_stack = _arcs_with_the_same_stacks(plans)
+    first_totals = _first_stage(first, known_on_day, first.calendar, by_stack)
+
+    faults = []
+    for name, replay in others:
+        totals = _first_stage(replay, known_on_day, first.calendar, by_stack)
+        mass_tolerance = max(first.mass_tolerance, replay.mass_tolerance)
+        for what, counted in sorted({*first_totals, *totals}):
+            one = first_totals[what, counted]
+            other = totals[what, counted]
+            tolerance = 1e-6 if counted else mass_tolerance
+            if not math.isclose(one, other, rel_tol=1e-6, abs_tol=tolerance):
                 faults.append(
-                    f"{what}: is {one:,.9g} in '{first_name}' but {other:,.9g} in '{name}'"
+                    f"before day {known_on_day:g}, {what}: "
+                    f"is {one:,.9g} in '{first_name}' but {other:,.9g} in '{name}'"
                 )
-    return [f"before day {known_on_day:g}, {fault}" for fault in faults] + list(
-        _unlike_designs(books)
-    )
+    return faults + _design_faults(replays)
 
 
-def _totals(
-    book: Waits, known_on_day: float, day: Days, by_stack: set[str]
+def _first_stage(
+    replay: Waits, known_on_day: float, calendar: AuditCalendar, by_stack: set[str]
 ) -> dict[tuple[str, bool], float]:
+    """Total one plan's first-stage decisions, by description and whether counted.
+
+    The descriptions take their days from `calendar`, so that they match between
+    futures. On the arcs in `by_stack`, each stack's load is a separate decision.
+    """
+    known = replay.calendar.snap(known_on_day)
     totals = tally()
-    for what, amount, counted in _early(book, book.day(known_on_day), day, by_stack):
-        totals[what, counted] += amount
+    for item, action, day, amount in _movements(replay, by_stack):
+        if day < known:
+            what = f"{item} {action} on day {calendar.snap(day):.12g}"
+            totals[what, replay.scenario.is_counted(item)] += amount
+
+    waits = replay.waits()
+    for row in replay.rows("production"):
+        wait = last_wait_begun(waits, row.node, row.from_day)
+        if wait is None:
+            continue
+        _, start, end = wait
+        if end <= known:
+            day = calendar.snap(start)
+            what = f"the output of {row.site} in the wait from day {day:.12g}"
+            totals[what, False] += row.output_kg
+
+    for row in replay.rows("plants"):
+        if not row.existing and replay.calendar.snap(row.day) < known:
+            totals[f"the mass of {row.site}", False] += row.mass_kg
+            totals[f"whether {row.site} is built", True] += float(row.built)
     return totals
 
 
-def _early(
-    book: Waits, known: float, day: Days, by_stack: set[str]
-) -> Iterator[tuple[str, float, bool]]:
-    """Each early decision in words, its amount, and whether that is a count."""
-    scenario = book.scenario
+def _movements(
+    replay: Waits, by_stack: set[str]
+) -> Iterator[tuple[str, str, float, float]]:
+    """Yield the item, action, day and amount of each trade, stock and load."""
+    for row in replay.rows("purchases"):
+        yield row.item, f"drawn from {row.supply}", row.day, row.amount
+    for row in replay.rows("sales"):
+        yield row.item, f"sold to {row.demand}", row.day, row.amount
+    for row in replay.rows("stocks"):
+        yield row.item, f"kept at {row.node}", row.from_day, row.start
+    for row in replay.rows("launchers"):
+        yield "launchers", f"bought for {row.arc}", row.depart_day, row.launchers
 
-    def moved(
-        what: str, item: str, on: float, amount: float
-    ) -> Iterator[tuple[str, float, bool]]:
-        if on < known:
-            yield (
-                f"{item} {what} on day {day(on):.12g}",
-                amount,
-                scenario.is_counted(item),
-            )
+    flights = {row.flight: row for row in replay.rows("flights")}
+    riders = set(replay.rows("riders"))
+    vehicles = replay.scenario.vehicles
+    stacks = defaultdict(list)
+    for row in replay.rows("loads"):
+        if row.item in vehicles and (row.flight, row.item) not in riders:
+            stacks[row.flight].append(row.item)
+    for row in replay.rows("loads"):
+        flight = flights[row.flight]
+        stack = " and ".join(sorted(stacks[row.flight]))
+        action = f"sent on {flight.arc}"
+        if stack and flight.arc in by_stack:
+            action += f" with {stack}"
+        yield row.item, action, flight.depart_day, row.departs
 
-    for row in book.rows("purchases"):
-        yield from moved(f"drawn from {row.supply}", row.item, row.day, row.amount)
-    for row in book.rows("sales"):
-        yield from moved(f"sold to {row.demand}", row.item, row.day, row.amount)
-    for row in book.rows("stocks"):
-        yield from moved(f"kept at {row.node}", row.item, row.from_day, row.start)
-    for row in book.rows("launchers"):
-        yield from moved(
-            f"bought for {row.arc}", "launchers", row.depart_day, row.launchers
-        )
 
-    flights, riding = (
-        {row.flight: row for row in book.rows("flights")},
-        set(book.rows("riders")),
+def _arcs_with_the_same_stacks(plans: Mapping[str, Plan]) -> set[str]:
+    """Return the arcs on which vehicles form the same stacks in every future."""
+    groupings = defaultdict(set)
+    for plan in plans.values():
+        for arc in plan.scenario.arcs:
+            groupings[arc].add(_grouping(plan.scenario, arc))
+    return {arc for arc, seen in groupings.items() if len(seen) == 1}
+
+
+def _grouping(scenario: Scenario, arc: str) -> frozenset[frozenset[str]]:
+    """Return each vehicle that may fly an arc, and each pair that shares a stack."""
+    vehicles = scenario.vehicles
+    listed = scenario.arcs[arc].vehicles
+    allowed = vehicles if listed is None else listed
+    groups = {frozenset([name]) for name in allowed}
+    for one, other in combinations(allowed, 2):
+        if _same_engine(vehicles[one], vehicles[other]):
+            groups.add(frozenset([one, other]))
+    return frozenset(groups)
+
+
+def _same_engine(one: Vehicle, other: Vehicle) -> bool:
+    """Return whether two vehicles have the same Isp and the same mixture ratio."""
+    scale = sum(other.mixture.values()) / sum(one.mixture.values())
+    same_mixture = all(
+        math.isclose(parts * scale, other.mixture.get(fluid, 0))
+        for fluid, parts in one.mixture.items()
     )
-    flying = defaultdict(list)
-    for row in book.rows("loads"):
-        if row.item in scenario.vehicles and (row.flight, row.item) not in riding:
-            flying[row.flight].append(row.item)
-    for row in book.rows("loads"):
-        flight, stack = flights[row.flight], " and ".join(sorted(flying[row.flight]))
-        route = f"sent on {flight.arc}" + f" with {stack}" * (
-            bool(stack) and flight.arc in by_stack
-        )
-        yield from moved(route, row.item, flight.depart_day, row.departs)
-
-    waits = book.waits()
-    for row in book.rows("production"):
-        after = bisect_right(waits, (row.node, row.from_day, math.inf))
-        for _, start, end in waits[max(after - 1, 0) : after]:
-            if end <= known:
-                yield (
-                    f"the output of {row.site} in the wait from day {day(start):.12g}",
-                    row.output_kg,
-                    False,
-                )
-    for row in book.rows("plants"):
-        if not row.existing and book.day(row.day) < known:
-            yield f"the mass of {row.site}", row.mass_kg, False
-            yield f"whether {row.site} is built", float(row.built), True
+    return one.isp_s == other.isp_s and same_mixture
 
 
-def _companions(scenario: Scenario, arc: str) -> frozenset[frozenset[str]]:
-    """The vehicles that may fly an arc, alone and in the pairs that would fly as one stack."""
+def _design_faults(replays: Mapping[str, Waits]) -> list[str]:
+    """Check that each designed type has one capacity in all the futures that draw it.
 
-    def alike(one: str, other: str) -> bool:
-        a, b = scenario.vehicles[one], scenario.vehicles[other]
-        scale = sum(b.mixture.values()) / sum(a.mixture.values())
-        same_parts = all(
-            math.isclose(parts * scale, b.mixture.get(fluid, 0))
-            for fluid, parts in a.mixture.items()
-        )
-        return a.isp_s == b.isp_s and same_parts
+    A plan shows a design only if it draws the type. If some future cannot design the
+    type, its capacity must be zero in the others.
+    """
+    designs = []
+    for name, replay in replays.items():
+        designs += [(name, row) for row in replay.rows("vehicles") if row.designed]
+    designed = {(name, row.item) for name, row in designs}
 
-    allowed = (
-        scenario.vehicles if (listed := scenario.arcs[arc].vehicles) is None else listed
-    )
-    pairs = [pair for pair in combinations(allowed, 2) if alike(*pair)]
-    return frozenset(map(frozenset, [*pairs, *([name] for name in allowed)]))
-
-
-def _unlike_designs(books: Mapping[str, Waits]) -> Iterator[str]:
-    """A design shows only in the futures that draw the type. One that some future cannot make has no capacity."""
-    seen: dict[str, tuple[str, float]] = {}
-    rows = [
-        (name, row) for name, book in books.items() for row in book.rows("vehicles")
-    ]
-    designed = {(name, row.item) for name, row in rows if row.designed}
+    # The future and the capacity that the others must match, by type.
+    reference: dict[str, tuple[str, float]] = {}
     for item in {item for _, item in designed}:
-        if lacking := [name for name in books if (name, item) not in designed]:
-            seen[item] = lacking[0], 0.0
-    for name, row in rows:
-        if row.designed and row.drawn:
-            other, kg = seen.setdefault(row.item, (name, row.capacity_kg))
-            if not math.isclose(
-                kg, row.capacity_kg, rel_tol=1e-6, abs_tol=books[name].dust
-            ):
-                yield f"the capacity of {row.item}: is {kg:,.9g} in '{other}' but {row.capacity_kg:,.9g} in '{name}'"
+        lacking = [name for name in replays if (name, item) not in designed]
+        if lacking:
+            reference[item] = (lacking[0], 0.0)
+
+    faults = []
+    for name, row in designs:
+        if not row.drawn:
+            continue
+        other, kg = reference.setdefault(row.item, (name, row.capacity_kg))
+        tolerance = replays[name].mass_tolerance
+        if not math.isclose(kg, row.capacity_kg, rel_tol=1e-6, abs_tol=tolerance):
+            faults.append(
+                f"the capacity of {row.item}: "
+                f"is {kg:,.9g} in '{other}' but {row.capacity_kg:,.9g} in '{name}'"
+            )
+    return faults
