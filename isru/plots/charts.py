@@ -1,9 +1,10 @@
-"""The network, the curves, the costs and the cash flow."""
+"""Figures of a plan's costs and cash flow, and of a scenario's curves and network."""
 
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -17,12 +18,30 @@ from isru.scenario.schema import Arc
 
 
 def costs(plan: Plan) -> Figure:
-    """A plan's largest costs, coloured by category. Sales are negative."""
-    rows = plan.costs.sort_values("cost_usd", key=abs).tail(20).sort_values("cost_usd")
-    unit, label = cost_scale(
-        [plan.costs["cost_usd"].abs().sum()], plan.scenario.cost_unit
-    )
-    heading = "Discounted cost" if plan.scenario.discount_rate_per_year else "Cost"
+    """Draw a plan's 20 largest costs as bars, coloured by category.
+
+    Sales are negative costs.
+
+    Parameters
+    ----------
+    plan : Plan
+        A result of :func:`isru.solve` or :func:`isru.load_plan`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    NoPlanError
+        If the solve found no plan.
+    """
+    scenario = plan.scenario
+    largest = plan.costs.sort_values("cost_usd", key=abs).tail(20)
+    rows = largest.sort_values("cost_usd")
+    gross = plan.costs["cost_usd"].abs().sum()
+    unit, unit_name = cost_scale([gross], scenario.cost_unit)
+    heading = "Discounted cost" if scenario.discount_rate_per_year else "Cost"
     colour = colours(CATEGORIES)
     with drawing(8, 1.4 + 0.26 * len(rows)) as (figure, axes):
         bars = axes.barh(
@@ -33,46 +52,62 @@ def costs(plan: Plan) -> Figure:
         axes.bar_label(bars, fmt="{:,.1f}", padding=3, fontsize=9)
         axes.set_yticks(range(len(rows)), rows["name"])
         axes.set(
-            xlabel=f"{heading} ({label})",
-            title=plan.scenario.name or "Costs",
+            xlabel=f"{heading} ({unit_name})",
+            title=scenario.name or "Costs",
             xmargin=0.12,
         )
         axes.grid(axis="y", visible=False)
         present = [name for name in CATEGORIES if name in set(rows["category"])]
+        patches = [Patch(color=colour[name]) for name in present]
         corner: Any = "upper left" if "sales" in present else "lower right"
-        axes.legend(
-            [Patch(color=colour[name]) for name in present], present, loc=corner
-        )
+        axes.legend(patches, present, loc=corner)
     return figure
 
 
 def cash_flow(plan: Plan) -> Figure:
-    """What a plan spends and earns in each year, and its net present value so far."""
-    flow, scenario = plan.cash_flow.set_index("year"), plan.scenario
-    unit, label = cost_scale(flow.to_numpy().flat, scenario.cost_unit)
+    """Draw what a plan spends and earns each year, and its net present value so far.
+
+    Parameters
+    ----------
+    plan : Plan
+        A result of :func:`isru.solve` or :func:`isru.load_plan`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    NoPlanError
+        If the solve found no plan.
+    """
+    scenario = plan.scenario
+    flow = plan.cash_flow.set_index("year")
+    unit, unit_name = cost_scale(flow.to_numpy().flat, scenario.cost_unit)
     flow /= unit
     value = money.format_cost(plan.net_present_value_usd or 0.0, scenario.cost_unit)
-    verdict = f"Net present value {value} at {100 * scenario.discount_rate_per_year:g}% a year; {payback(plan)}"
-    running, quantity = "net present value so far", "Cash flow"
-    if (
-        scenario.cost_unit == "kg" and not plan.revenue_usd
-    ):  # a mass has no present value
-        verdict, running, quantity = (
-            f"{value.removeprefix('-')} in all",
-            "running total",
-            "Mass",
-        )
+    if scenario.cost_unit == "kg" and not plan.revenue_usd:
+        # A mass has no present value.
+        title = f"{value.removeprefix('-')} in all"
+        line_label = "running total"
+        quantity = "Mass"
+    else:
+        percent = 100 * scenario.discount_rate_per_year
+        title = f"Net present value {value} at {percent:g}% a year; {payback(plan)}"
+        line_label = "net present value so far"
+        quantity = "Cash flow"
     with drawing(8, 4) as (figure, axes):
         axes.bar(flow.index, -flow["spent_usd"], color=RED, label="spent")
         if flow["earned_usd"].any():
             axes.bar(flow.index, flow["earned_usd"], color=BLUE, label="earned")
-        axes.plot(flow["npv_so_far_usd"], "o-", color=INK, markersize=4, label=running)
+        so_far = flow["npv_so_far_usd"]
+        axes.plot(so_far, "o-", color=INK, markersize=4, label=line_label)
         axes.axhline(0, color=INK, linewidth=0.8)
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
         axes.set(
             xlabel="Year (0 is the first day)",
-            ylabel=f"{quantity} ({label})",
-            title=verdict,
+            ylabel=f"{quantity} ({unit_name})",
+            title=title,
         )
         axes.set_xlim(-0.6, len(flow) - 0.4)
         axes.grid(axis="x", visible=False)
@@ -82,44 +117,74 @@ def cash_flow(plan: Plan) -> Figure:
 
 
 def curves(scenario: Scenario) -> Figure:
-    """Each plant type's throughput and cost against its mass: our counterpart of the paper's Fig. 4."""
-    cost_unit, cost_label = (1e3, "t") if scenario.cost_unit == "kg" else (1e6, "$M")
+    """Draw each plant type's throughput and cost against its mass.
+
+    This is the counterpart of the paper's Fig. 4.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario whose plant types to draw.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    unit, unit_name = (1e3, "t") if scenario.cost_unit == "kg" else (1e6, "$M")
     with drawing(9, 3.4, 1, 2) as (figure, (left, right)):
-        for style, (name, plant) in enumerate(scenario.plants.items()):
-            for axes, curve, unit in (
-                (left, plant.throughput_kg_per_year, 1e3),
-                (right, plant.cost_usd, cost_unit),
-            ):
-                points = piecewise(curve, plant.max_mass_kg)
-                axes.plot(
-                    points.x / 1e3,
-                    points.y / unit,
-                    ("o-", "s--")[style % 2],
-                    markersize=4,
-                    label=name,
-                )
+        for index, (name, plant) in enumerate(scenario.plants.items()):
+            style = "s--" if index % 2 else "o-"
+            output = piecewise(plant.throughput_kg_per_year, plant.max_mass_kg)
+            cost = piecewise(plant.cost_usd, plant.max_mass_kg)
+            left.plot(output.x / 1e3, output.y / 1e3, style, markersize=4, label=name)
+            right.plot(cost.x / 1e3, cost.y / unit, style, markersize=4, label=name)
         left.set(xlabel="Plant mass (t)", ylabel="Throughput (t per year)")
-        right.set(xlabel="Plant mass (t)", ylabel=f"Manufacturing cost ({cost_label})")
+        right.set(xlabel="Plant mass (t)", ylabel=f"Manufacturing cost ({unit_name})")
         left.legend(left.lines, list(scenario.plants))
     return figure
 
 
-def _arc_label(arc: Arc, cost_unit: str) -> str:
-    parts = [f"{arc.delta_v_km_s:.2f} km/s"] * (arc.delta_v_km_s > 0)
-    if rate := arc.cost_usd_per_kg:
-        figure = f"{rate:,.0f}" if rate >= 100 else f"{rate:.3g}"
-        parts += [f"{figure} kg/kg" if cost_unit == "kg" else f"${figure}/kg"]
-    if launcher := arc.launcher:
-        parts += [
-            f"{launcher.capacity_kg / 1000:g} t for {money.format_cost(launcher.price_usd, cost_unit)}"
-        ]
-    return ", ".join(parts)
-
-
 def network(scenario: Scenario) -> Figure:
-    """The nodes, and the arcs with their delta-v: our counterpart of the paper's Fig. 3."""
-    depth = dict.fromkeys(list(scenario.nodes)[:1], 0)
-    for node in (queue := list(depth)):
+    """Draw the nodes, and the arcs with their delta-v and prices.
+
+    This is the counterpart of the paper's Fig. 3.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario whose network to draw. Its first node is on the left.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    layers = _layers(scenario)
+    position = {}
+    for depth, layer in layers.items():
+        for row, node in enumerate(layer):
+            position[node] = np.array([depth, (len(layer) - 1) / 2 - row])
+    most_rows = max(map(len, layers.values()), default=1)
+    width = min(max(9, 2.25 * len(layers)), 40)
+    with drawing(width, 1.2 + 1.2 * most_rows) as (figure, axes):
+        _draw_arcs(axes, scenario, position)
+        box = {"boxstyle": "round,pad=0.5", "facecolor": "#eef3f8", "edgecolor": INK}
+        for node, point in position.items():
+            axes.text(*point, node, ha="center", va="center", bbox=box)
+            axes.update_datalim([point - 0.25, point + 0.25])
+        axes.autoscale()
+        axes.set_aspect("equal" if most_rows == 1 else "auto")
+        axes.set_axis_off()
+    return figure
+
+
+def _layers(scenario: Scenario) -> dict[int, list[str]]:
+    """Group the nodes by the fewest arcs that lead to them from the first node.
+
+    A node that cannot be reached joins the first node's layer.
+    """
+    queue = list(scenario.nodes)[:1]
+    depth = dict.fromkeys(queue, 0)
+    for node in queue:
         for arc in scenario.arcs.values():
             if arc.origin == node and arc.destination not in depth:
                 depth[arc.destination] = depth[node] + 1
@@ -127,60 +192,51 @@ def network(scenario: Scenario) -> Figure:
     layers = defaultdict(list)
     for node in scenario.nodes:
         layers[depth.get(node, 0)].append(node)
-    place = {
-        node: np.array([x, (len(layer) - 1) / 2 - y])
-        for x, layer in layers.items()
-        for y, node in enumerate(layer)
-    }
+    return layers
+
+
+def _draw_arcs(axes: Axes, scenario: Scenario, position: dict[str, np.ndarray]) -> None:
+    """Draw one labelled arrow for all the arcs from one node to another."""
     labels = defaultdict(list)
     for arc in scenario.arcs.values():
         labels[arc.origin, arc.destination].append(_arc_label(arc, scenario.cost_unit))
-    with drawing(
-        min(max(9, 2.25 * len(layers)), 40),
-        1.2 + 1.2 * max(map(len, layers.values()), default=1),
-    ) as (
-        figure,
-        axes,
-    ):
-        for (origin, destination), texts in labels.items():
-            start, end, back = (
-                place[origin],
-                place[destination],
-                labels.get((destination, origin)),
-            )
-            if back == texts and origin > destination:
-                continue  # drawn once, with two heads
-            bend = 0.2 * (back not in (None, texts) or abs(end[0] - start[0]) > 1)
-            arrow = {
-                "arrowstyle": "<|-|>" if back == texts else "-|>",
-                "color": INK,
-                "connectionstyle": f"arc3,rad={bend}",
-            }
-            axes.annotate(
-                "", end, start, arrowprops=arrow | {"shrinkA": 26, "shrinkB": 26}
-            )
-            middle = (start + end) / 2 + bend / 2 * np.array(
-                [end[1] - start[1], start[0] - end[0]]
-            )
-            axes.text(
-                *middle,
-                "\n".join(texts),
-                ha="center",
-                va="center",
-                fontsize=9,
-                backgroundcolor="white",
-            )
-        for node, point in place.items():
-            box = {
-                "boxstyle": "round,pad=0.5",
-                "facecolor": "#eef3f8",
-                "edgecolor": INK,
-            }
-            axes.text(*point, node, ha="center", va="center", bbox=box)
-            axes.update_datalim([point - 0.25, point + 0.25])
-        axes.autoscale()
-        axes.set_aspect(
-            "equal" if max(map(len, layers.values()), default=1) == 1 else "auto"
+    for (origin, destination), texts in labels.items():
+        return_texts = labels.get((destination, origin))
+        two_headed = return_texts == texts
+        if two_headed and origin > destination:
+            continue  # the other direction draws it
+        start = position[origin]
+        end = position[destination]
+        # An arrow bends to avoid the return arrow, or the nodes that it passes.
+        has_return_arrow = return_texts is not None and not two_headed
+        skips_a_layer = abs(end[0] - start[0]) > 1
+        bend = 0.2 if has_return_arrow or skips_a_layer else 0.0
+        arrow = {
+            "arrowstyle": "<|-|>" if two_headed else "-|>",
+            "color": INK,
+            "connectionstyle": f"arc3,rad={bend}",
+            "shrinkA": 26,
+            "shrinkB": 26,
+        }
+        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow)
+        sideways = np.array([end[1] - start[1], start[0] - end[0]])
+        x, y = (start + end) / 2 + bend / 2 * sideways
+        text = "\n".join(texts)
+        axes.text(
+            x, y, text, ha="center", va="center", fontsize=9, backgroundcolor="white"
         )
-        axes.set_axis_off()
-    return figure
+
+
+def _arc_label(arc: Arc, cost_unit: str) -> str:
+    """Describe an arc by its delta-v, freight rate and launcher, if it has them."""
+    parts = []
+    if arc.delta_v_km_s > 0:
+        parts.append(f"{arc.delta_v_km_s:.2f} km/s")
+    rate = arc.cost_usd_per_kg
+    if rate:
+        number = f"{rate:,.0f}" if rate >= 100 else f"{rate:.3g}"
+        parts.append(f"{number} kg/kg" if cost_unit == "kg" else f"${number}/kg")
+    if arc.launcher:
+        price = money.format_cost(arc.launcher.price_usd, cost_unit)
+        parts.append(f"{arc.launcher.capacity_kg / 1000:g} t for {price}")
+    return ", ".join(parts)

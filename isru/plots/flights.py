@@ -17,9 +17,10 @@ from isru.plan.cash_flow import unit_masses_kg
 from isru.plots.provenance import burn_by_origin
 from isru.plots.style import GREY, INK, colours, drawing
 
-MOST_LABELS = 45
-MOST_NAMES = 14
-NO_BURN, PAUSE = "#b5b5b5", "#eeeeee"
+MOST_LABELS = 45  # of days, and of flights
+MOST_NAMES = 14  # in one legend
+NO_BURN_COLOUR = "#b5b5b5"
+PAUSE_COLOUR = "#eeeeee"
 LEGEND: dict[str, Any] = {
     "loc": "upper left",
     "alignment": "left",
@@ -29,114 +30,146 @@ LEGEND: dict[str, Any] = {
 
 
 def timeline(plan: Plan) -> Figure:
-    """What flies where and when; below it, each numbered flight's load and where its propellant came from."""
-    scenario, flights = plan.scenario, plan.flights
-    unit_kg = unit_masses_kg(scenario, plan.tables)
-    loads = plan.loads.assign(
-        kg=plan.loads["departs"] * plan.loads["item"].map(unit_kg)
-    )
-    by_item = loads.pivot_table(
-        index="flight", columns="item", values="kg", fill_value=0.0
-    )
-    by_item = by_item[[item for item in reversed(unit_kg) if item in by_item]]
+    """Draw what flies where and when, as the paper's Figs. 5-8 do.
+
+    The top panel has a numbered arrow for each flight. The two panels below it show
+    each flight's load, and where the propellant that it burns came from.
+
+    Parameters
+    ----------
+    plan : Plan
+        A result of :func:`isru.solve` or :func:`isru.load_plan`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    NoPlanError
+        If the solve found no plan.
+
+    Examples
+    --------
+    >>> import isru
+    >>> plan = isru.solve(isru.example("starter"))
+    >>> figure = isru.plots.timeline(plan)
+    >>> routes, loads, burns = figure.axes
+    >>> loads.get_ylabel()
+    'Load (t)'
+    """
+    width = min(max(9.0, 0.4 * len(plan.flights)), 24)
+    top_height = min(1.0 + 0.55 * len(plan.scenario.nodes), 12)
+    heights = [top_height, 2.1, 1.2]
+    loads = _load_by_item(plan)
     burn = burn_by_origin(plan)
-    tall = min(1.0 + 0.55 * len(scenario.nodes), 12)
-    width = min(max(9.0, 0.4 * len(flights)), 24)
-    with drawing(width, tall + 3.9, 3, height_ratios=[tall, 2.1, 1.2]) as (
-        figure,
-        (top, middle, bottom),
-    ):
-        figure.suptitle(scenario.name or "Plan")
-        _routes(top, plan, burn)
-        _bars(middle, by_item, "Load (t)", "At departure")
-        _bars(bottom, burn, "Burn (t)", "Propellant from")
+    with drawing(width, top_height + 3.9, 3, height_ratios=heights) as (figure, panels):
+        top, middle, bottom = panels
+        figure.suptitle(plan.scenario.name or "Plan")
+        _draw_routes(top, plan, burn)
+        _draw_bars(middle, loads, "Load (t)", "At departure")
+        _draw_bars(bottom, burn, "Burn (t)", "Propellant from")
         bottom.set_xlabel("Flight")
     return figure
 
 
-def _routes(axes: Axes, plan: Plan, burn: pd.DataFrame) -> None:
-    flights, built = (
-        plan.flights,
-        plan.plants[plan.plants["built"] & ~plan.plants["existing"]],
+def _load_by_item(plan: Plan) -> pd.DataFrame:
+    """Return the kg that depart, with a row for each flight and a column per item."""
+    unit_kg = unit_masses_kg(plan.scenario, plan.tables)
+    kg = plan.loads["departs"] * plan.loads["item"].map(unit_kg)
+    table = plan.loads.assign(kg=kg).pivot_table(
+        index="flight", columns="item", values="kg", fill_value=0.0
     )
-    level = {node: row for row, node in enumerate(plan.scenario.nodes)}
-    # Legs last days and waits last months, so the axis has one step for each day on which something happens.
+    return table[[item for item in reversed(unit_kg) if item in table]]
+
+
+def _draw_routes(axes: Axes, plan: Plan, burn: pd.DataFrame) -> None:
+    """Draw the top panel, with days from left to right and a line for each node."""
+    flights = plan.flights
+    built = plan.plants[plan.plants["built"] & ~plan.plants["existing"]]
+    # Flights last days and waits last months. So the axis has one step for each day
+    # on which something happens, and a band marks each long pause between two days.
     days = np.unique([*flights["depart_day"], *flights["arrive_day"], *built["day"]])
-    pause = np.diff(days, prepend=days[:1]) > 20
-    place = dict(zip(days, np.arange(len(days)) + 0.6 * pause.cumsum(), strict=True))
-    for day in days[pause]:
-        axes.axvspan(place[day] - 1.0, place[day] - 0.6, color=PAUSE, linewidth=0)
-    for row in plan.stocks[
-        plan.stocks["item"].isin(plan.scenario.vehicles)
-    ].itertuples():
-        span = (
-            np.interp([row.from_day, row.to_day], days, list(place.values()))
-            if len(days)
-            else [0, 0]
-        )
-        axes.plot(span, [level[row.node]] * 2, color=GREY, linestyle=":", linewidth=1.5)
-    shown = days[:: len(days) // MOST_LABELS + 1]
+    after_pause = np.diff(days, prepend=days[:1]) > 20
+    positions = np.arange(len(days)) + 0.6 * after_pause.cumsum()
+    x_of = dict(zip(days, positions, strict=True))
+    y_of = {node: row for row, node in enumerate(plan.scenario.nodes)}
+
+    for x in positions[after_pause]:
+        axes.axvspan(x - 1.0, x - 0.6, color=PAUSE_COLOUR, linewidth=0)
+    waiting = plan.stocks[plan.stocks["item"].isin(plan.scenario.vehicles)]
+    for row in waiting.itertuples():
+        span = np.zeros(2)
+        if len(days):
+            span = np.interp([row.from_day, row.to_day], days, positions)
+        y = y_of[row.node]
+        axes.plot(span, [y, y], color=GREY, linestyle=":", linewidth=1.5)
+    _label_axes(axes, x_of, y_of)
+    _draw_flights(axes, flights, burn, x_of, y_of)
+    for (node, day), plants in built.groupby(["node", "day"]):
+        _draw_plants(axes, plants, x_of[day], y_of[node])
+    _draw_legend(axes, burn, not built.empty, bool(after_pause.any()))
+
+
+def _label_axes(axes: Axes, x_of: dict[float, float], y_of: dict[str, int]) -> None:
+    """Label the days and the nodes, and set the limits that fit them."""
+    days = list(x_of)
+    step = len(days) // MOST_LABELS + 1
+    shown = days[::step]
     axes.set_xticks(
-        [place[day] for day in shown],
+        [x_of[day] for day in shown],
         [f"{day:g}" for day in shown],
-        rotation=90 * (len(days) > 12),
+        rotation=90 if len(days) > 12 else 0,
     )
-    axes.set_yticks(list(level.values()), list(level))
+    axes.set_yticks(list(y_of.values()), list(y_of))
     axes.set(
-        xlim=(-0.3, max(place.values(), default=0) + 0.5),
-        ylim=(-0.2, len(level) - 0.45),
+        xlim=(-0.3, max(x_of.values(), default=0) + 0.5),
+        ylim=(-0.2, len(y_of) - 0.45),
     )
     axes.set_xlabel("Day (not to scale)")
     axes.grid(axis="x", visible=False)
-    colour, twins = (
-        colours(burn.columns),
-        flights.groupby(["origin", "destination", "depart_day"]).cumcount(),
-    )
+
+
+def _draw_flights(
+    axes: Axes,
+    flights: pd.DataFrame,
+    burn: pd.DataFrame,
+    x_of: dict[float, float],
+    y_of: dict[str, int],
+) -> None:
+    """Draw an arrow for each flight, coloured by its main source of propellant."""
+    origin_colour = colours(burn.columns)
+    heaviest_kg = max(flights["mass_kg"].max(), 1.0)
+    # Flights that share a route and a day are drawn side by side.
+    shifts = 0.35 * flights.groupby(["origin", "destination", "depart_day"]).cumcount()
     labels = []
-    for row, twin in zip(flights.itertuples(), twins, strict=True):
-        start = np.array([place[row.depart_day] + 0.35 * twin, level[row.origin]])
-        end = np.array([place[row.arrive_day] + 0.35 * twin, level[row.destination]])
+    for row, shift in zip(flights.itertuples(), shifts, strict=True):
+        start = np.array([x_of[row.depart_day] + shift, y_of[row.origin]])
+        end = np.array([x_of[row.arrive_day] + shift, y_of[row.destination]])
+        colour = NO_BURN_COLOUR
+        if row.burn_kg > 1e-6:
+            colour = origin_colour[burn.loc[row.flight].idxmax()]
         arrow = {
-            "arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, "mutation_scale": 12,
-            "color": colour[burn.loc[row.flight].idxmax()] if row.burn_kg > 1e-6 else NO_BURN,
-            "linewidth": 1 + 3.5 * row.mass_kg / max(flights["mass_kg"].max(), 1.0),
-        }  # fmt: skip
-        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow)
-        labels.append(
-            (f"{row.flight}" + f" (×{row.vehicles})" * (row.vehicles > 1), start, end)
-        )
-    if len(labels) <= MOST_LABELS:
-        _number(axes, labels)
-    for (node, day), plants in built.groupby(["node", "day"]):
-        axes.plot(place[day], level[node], "s", color=INK, markersize=6, zorder=5)
-        text = "\n".join(
-            f"{row.plant} {row.mass_kg / 1000:.1f} t" for row in plants.itertuples()
-        )
-        left = place[day] > 0.05 * axes.get_xlim()[1]  # flights leave to the right
-        side: dict[str, Any] = {
-            "xytext": (-4 if left else 4, 4),
-            "ha": "right" if left else "left",
+            "arrowstyle": "-|>",
+            "shrinkA": 0,
+            "shrinkB": 0,
+            "mutation_scale": 12,
+            "color": colour,
+            "linewidth": 1 + 3.5 * row.mass_kg / heaviest_kg,
         }
-        axes.annotate(
-            text,
-            (place[day], level[node]),
-            textcoords="offset points",
-            fontsize=8,
-            **side,
-        )
-    _key(
-        axes,
-        {name: colour[name] for name in burn.columns[:MOST_NAMES]},
-        not built.empty,
-        bool(pause.any()),
-    )
+        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow)
+        text = f"{row.flight}"
+        if row.vehicles > 1:
+            text += f" (×{row.vehicles})"
+        labels.append((text, start, end))
+    if len(labels) <= MOST_LABELS:
+        _label_arrows(axes, labels)
 
 
-def _number(axes: Axes, labels: list[tuple[str, np.ndarray, np.ndarray]]) -> None:
+def _label_arrows(axes: Axes, labels: list[tuple[str, np.ndarray, np.ndarray]]) -> None:
     """Put each label on its arrow, as near the middle as the labels before it allow."""
-    points_per_unit = (
-        72 * np.array(axes.bbox.size) / axes.figure.dpi / axes.viewLim.size
-    )
+    size_in_points = 72 * np.array(axes.bbox.size) / axes.figure.dpi
+    points_per_unit = size_in_points / axes.viewLim.size
     frame = {
         "boxstyle": "round,pad=0.15",
         "facecolor": "white",
@@ -145,62 +178,78 @@ def _number(axes: Axes, labels: list[tuple[str, np.ndarray, np.ndarray]]) -> Non
     }
     taken: list[Bbox] = []
     for text, start, end in labels:
-        half = np.array([3.2 * len(text) + 3, 7]) / points_per_unit
-        passes_a_node = (
-            abs(end[1] - start[1]) > 1
-        )  # a label on that node's line would look like a stop
-        shares = (
-            (0.64, 0.36, 0.8, 0.2) if passes_a_node else (0.45, 0.62, 0.3, 0.75, 0.18)
-        )
+        half_size = np.array([3.2 * len(text) + 3, 7]) / points_per_unit
+        if abs(end[1] - start[1]) > 1:
+            # The arrow crosses a node's line, where a label would look like a stop.
+            shares = [0.64, 0.36, 0.8, 0.2]
+        else:
+            shares = [0.45, 0.62, 0.3, 0.75, 0.18]
         spots = [start + share * (end - start) for share in shares]
-        boxes = [Bbox([spot - half, spot + half]) for spot in spots]
+        boxes = [Bbox([spot - half_size, spot + half_size]) for spot in spots]
         best = int(np.argmin([box.count_overlaps(taken) for box in boxes]))
         taken.append(boxes[best])
         x, y = spots[best]
         axes.text(x, y, text, ha="center", va="center", fontsize=8, bbox=frame)
 
 
-def _key(
-    axes: Axes, sources: dict[str, str], has_plants: bool, has_pauses: bool
+def _draw_plants(axes: Axes, plants: pd.DataFrame, x: float, y: float) -> None:
+    """Mark and name the plants that are built at one node on one day."""
+    axes.plot(x, y, "s", color=INK, markersize=6, zorder=5)
+    names = [f"{row.plant} {row.mass_kg / 1000:.1f} t" for row in plants.itertuples()]
+    # Flights leave to the right, so the text goes on the left if there is room.
+    on_left = x > 0.05 * axes.get_xlim()[1]
+    axes.annotate(
+        "\n".join(names),
+        (x, y),
+        xytext=(-4 if on_left else 4, 4),
+        textcoords="offset points",
+        ha="right" if on_left else "left",
+        fontsize=8,
+    )
+
+
+def _draw_legend(
+    axes: Axes, burn: pd.DataFrame, has_plants: bool, has_pauses: bool
 ) -> None:
-    entries: list[tuple[Artist, str]] = [
-        (Line2D([], [], color=colour, linewidth=3), f"fuelled from {name}")
-        for name, colour in sources.items()
-    ]
-    entries += [(Line2D([], [], color=NO_BURN, linewidth=3), "burns nothing")]
-    entries += [(Line2D([], [], color=GREY, linestyle=":"), "a vehicle waits")]
-    entries += [
-        (Line2D([], [], color=INK, marker="s", linestyle=""), "a plant is built")
-    ] * has_plants
-    entries += [(Patch(color=PAUSE), "time is skipped")] * has_pauses
-    title = "Wider is heavier\n(×2): two vehicles"
+    """Draw the legend of the top panel."""
+    colour = colours(burn.columns)
+    entries: dict[str, Artist] = {}
+    for node in burn.columns[:MOST_NAMES]:
+        line = Line2D([], [], color=colour[node], linewidth=3)
+        entries[f"fuelled from {node}"] = line
+    entries["burns nothing"] = Line2D([], [], color=NO_BURN_COLOUR, linewidth=3)
+    entries["a vehicle waits"] = Line2D([], [], color=GREY, linestyle=":")
+    if has_plants:
+        square = Line2D([], [], color=INK, marker="s", linestyle="")
+        entries["a plant is built"] = square
+    if has_pauses:
+        entries["time is skipped"] = Patch(color=PAUSE_COLOUR)
     axes.legend(
-        *zip(*entries, strict=True),
-        title=title,
+        list(entries.values()),
+        list(entries),
+        title="Wider is heavier\n(×2): two vehicles",
         title_fontsize=9,
         bbox_to_anchor=(1, 1),
         **LEGEND,
     )
 
 
-def _bars(axes: Axes, table: pd.DataFrame, label: str, title: str) -> None:
-    colour, base = colours(table.columns), np.zeros(len(table))
-    for name in table:
-        axes.bar(
-            table.index,
-            table[name] / 1000,
-            bottom=base,
-            color=colour[name],
-            linewidth=0.3,
-        )
-        base += table[name].to_numpy() / 1000
-    names = list(table.columns)[::-1][:MOST_NAMES]
+def _draw_bars(axes: Axes, kg: pd.DataFrame, y_label: str, legend_title: str) -> None:
+    """Draw a bar for each flight, in tonnes, in which the columns are stacked."""
+    colour = colours(kg.columns)
+    base = np.zeros(len(kg))
+    for name in kg:
+        tonnes = kg[name] / 1000
+        axes.bar(kg.index, tonnes, bottom=base, color=colour[name], linewidth=0.3)
+        base += tonnes.to_numpy()
+    top_first = list(reversed(kg.columns))
+    names = top_first[:MOST_NAMES]
     if names:
         patches = [Patch(color=colour[name]) for name in names]
         legend = axes.legend(
-            patches, names, title=title, bbox_to_anchor=(1, 1.08), **LEGEND
+            patches, names, title=legend_title, bbox_to_anchor=(1, 1.08), **LEGEND
         )
-        legend.set_in_layout(len(names) < 6)
+        legend.set_in_layout(len(names) < 6)  # a long legend would squash the panels
     axes.xaxis.set_major_locator(MaxNLocator(30, integer=True, min_n_ticks=1))
-    axes.set(ylabel=label, xlim=(-0.6, max(len(table), 1) - 0.4))
+    axes.set(ylabel=y_label, xlim=(-0.6, max(len(kg), 1) - 0.4))
     axes.grid(axis="x", visible=False)

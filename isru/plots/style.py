@@ -1,4 +1,4 @@
-"""One look for every figure, applied without touching the user's matplotlib settings."""
+"""One theme for every figure, which leaves the user's matplotlib settings alone."""
 
 import io
 import math
@@ -14,16 +14,29 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.rcsetup import cycler
 
-BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE = (
-    sns.color_palette("colorblind").as_hex()
-)
+PALETTE = sns.color_palette("colorblind").as_hex()
+BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE
 INK = "#333333"
 COLOURS = {
-    "payload": RED, "oxygen": BLUE, "hydrogen": SKY, "water": GREEN, "hardware": PURPLE, "spares": PINK,
-    "water_tank": YELLOW, "propellant_tank": BROWN, "spacecraft": GREY,
-    "concentrated": BLUE, "distributed": ORANGE, "none": GREY,
-    "Earth": "#4d4d4d", "Moon": ORANGE, "EML1": "#6a3d9a",
-}  # fmt: skip
+    # The case study's items
+    "payload": RED,
+    "oxygen": BLUE,
+    "hydrogen": SKY,
+    "water": GREEN,
+    "hardware": PURPLE,
+    "spares": PINK,
+    "water_tank": YELLOW,
+    "propellant_tank": BROWN,
+    "spacecraft": GREY,
+    # Its architectures
+    "concentrated": BLUE,
+    "distributed": ORANGE,
+    "none": GREY,
+    # Its places
+    "Earth": "#4d4d4d",
+    "Moon": ORANGE,
+    "EML1": "#6a3d9a",
+}
 FONTS = (
     "DejaVu Sans",
     "Noto Sans CJK JP",
@@ -34,21 +47,16 @@ FONTS = (
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
-    """Familiar names keep their colour from figure to figure; others take the ones left over."""
+    """Give each name its colour in `COLOURS`, or else one of those left over."""
     names = list(names)
-    spare = cycle(
-        [
-            colour
-            for colour in PALETTE
-            if colour not in {COLOURS.get(name) for name in names}
-        ]
-        or PALETTE
-    )
+    taken = {COLOURS.get(name) for name in names}
+    left_over = [colour for colour in PALETTE if colour not in taken]
+    spare = cycle(left_over or PALETTE)
     return {name: COLOURS.get(name) or next(spare) for name in names}
 
 
 def cost_scale(costs: Iterable[float], cost_unit: str) -> tuple[float, str]:
-    """What to divide these costs by on an axis, and the name of that unit."""
+    """Return what to divide these costs by on an axis, and the name of that unit."""
     largest = max((abs(cost) for cost in costs if not math.isnan(cost)), default=0.0)
     if cost_unit == "kg":
         return (1e3, "t") if largest >= 1e4 else (1.0, "kg")
@@ -61,14 +69,16 @@ class Picture(Figure):
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
         with warnings.catch_warnings():
+            # A name in a scenario may be very long, or in a script that no font has.
             warnings.filterwarnings(
                 "ignore", "Glyph .* missing|.*constrained_layout not applied"
-            )  # odd names
+            )
             self.savefig(image, format="png", dpi=110, metadata={"Software": None})
         return image.getvalue()
 
 
 def png(figure: Figure) -> bytes:
+    """Render any figure as a PNG, as a notebook shows a `Picture`."""
     return Picture._repr_png_(figure)  # type: ignore[arg-type]
 
 
@@ -76,7 +86,42 @@ def png(figure: Figure) -> bytes:
 def drawing(
     width: float, height: float, rows: int = 1, columns: int = 1, **layout: Any
 ) -> Iterator[tuple[Figure, Any]]:
-    """A new figure and its axes, in the theme. Names are plain text: a dollar sign starts no maths."""
+    """Make a figure and its axes in isru's theme, for use in a ``with`` block.
+
+    The theme applies only inside the block. Text is plain: a dollar sign does not
+    start mathematics.
+
+    Parameters
+    ----------
+    width, height : float
+        The size of the figure, in inches.
+    rows, columns : int, default 1
+        The shape of the grid of axes.
+    **layout
+        Passed to ``Figure.subplots``: for example ``sharex`` or ``height_ratios``.
+
+    Yields
+    ------
+    figure : matplotlib.figure.Figure
+        It shows itself in a notebook, without pyplot.
+    axes : matplotlib.axes.Axes or numpy.ndarray of them
+        One, or an array if the grid has several.
+
+    Raises
+    ------
+    ValueError
+        If the size is negative, or `rows` or `columns` is not a positive integer.
+
+    Examples
+    --------
+    >>> import isru
+    >>> plan = isru.solve(isru.example("starter"))
+    >>> with isru.plots.drawing(7, 3) as (figure, axes):
+    ...     bars = axes.barh(plan.costs["name"], plan.costs["cost_usd"] / 1e6)
+    ...     label = axes.set_xlabel("Cost ($M)")
+    >>> figure.get_size_inches().tolist()
+    [7.0, 3.0]
+    """
     installed = {font.name for font in fontManager.ttflist}
     theme = {
         **sns.axes_style("whitegrid"),
