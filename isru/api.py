@@ -97,7 +97,7 @@ def solve(
 
     with start_optimiser(options, progress, tuned_search()) as optimiser:
         model = scenario if isinstance(scenario, Model) else Model(scenario)
-        added = rules.added(model.framework, model.constraints)
+        added = rules.added_constraints(model.framework, model.constraints)
         objective = _objective(model, minimise)
         followed = None if follow is None else (follow, until_day or 0.0)
         problem = single_plan(model.framework, added, followed, objective)
@@ -158,7 +158,7 @@ def _check_arguments(
 def _objective(model: Model, minimise: cp.Expression | None) -> cp.Expression | None:
     """Return the checked objective, or None if it is the framework's own cost."""
     wanted = model.cost_usd if minimise is None else minimise
-    objective = rules.objective(model.framework, wanted)
+    objective = rules.checked_objective(model.framework, wanted)
     return None if objective is model.framework.cost_usd else objective
 
 

@@ -32,7 +32,9 @@ def hedge_faults(hedge: "Hedge") -> list[str]:
         faults += [f"future '{name}': {fault}" for fault in audit.faults(plan)]
     if faults:
         return faults
-    return disagreements(hedge.plans, hedge.known_on_day) + _cost_faults(hedge)
+    return nonanticipativity_faults(hedge.plans, hedge.known_on_day) + _cost_faults(
+        hedge
+    )
 
 
 def _cost_faults(hedge: "Hedge") -> list[str]:
@@ -56,7 +58,9 @@ def _cost_faults(hedge: "Hedge") -> list[str]:
     return faults
 
 
-def disagreements(plans: Mapping[str, Plan], known_on_day: float) -> list[str]:
+def nonanticipativity_faults(
+    plans: Mapping[str, Plan], known_on_day: float
+) -> list[str]:
     """Check non-anticipativity, and return a line for each decision that breaks it.
 
     Each future's first stage is compared with that of the first future.

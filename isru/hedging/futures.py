@@ -18,7 +18,7 @@ from isru.network import expand
 from isru.scenario import Scenario, checks, files, limits, messages, overrides
 from isru.scenario.checks import Finding
 from isru.scenario.fields import Amount, Entry, Positive, Section, number
-from isru.scenario.schema import Format, entries, part
+from isru.scenario.schema import Format, raw_entries, raw_value
 from isru.scenario.text import Document, KeyPath
 
 # How far the sum of the probabilities may be from 1, so that three of 0.333333 pass.
@@ -77,12 +77,12 @@ class FuturesReader:
     """
 
     def __init__(self, document: Document, scenario: Scenario | None) -> None:
-        self.data = files.mapping_in(document, ADVICE)
-        self.places = files.Places(document)
-        if part(self.data, "horizon_days") is not None:
+        self.data = files.require_mapping(document, ADVICE)
+        self.places = files.MessageLocator(document)
+        if raw_value(self.data, "horizon_days") is not None:
             source = document.source or "futures"
             raise InputError(f"{source}: is a scenario, not a futures file; {ADVICE}")
-        self.raw_futures = entries(self.data, "futures")  # not yet validated
+        self.raw_futures = raw_entries(self.data, "futures")  # not yet validated
         self.scenarios: dict[str, Scenario] = {}
         self.warnings: list[Finding] = []
 
@@ -121,13 +121,15 @@ class FuturesReader:
             if not FuturesFile.model_validate(self.data).futures:
                 yield path, "must not be empty"
         except ValidationError as failure:
-            yield from messages.reworded(failure, FuturesFile)
+            yield from messages.findings_from(failure, FuturesFile)
 
         count = len(self.raw_futures)
         if count > limits.FUTURES:
             yield path, f"there are {count:,}; the limit is {limits.FUTURES}"
 
-        given = [part(future, "probability") for future in self.raw_futures.values()]
+        given = [
+            raw_value(future, "probability") for future in self.raw_futures.values()
+        ]
         try:
             total = math.fsum(map(number, given))
         except ValueError:  # a probability that is not a number is reported above
@@ -145,13 +147,15 @@ class FuturesReader:
         """
         known_on_day = 0.0
         with suppress(ValueError):  # `_check_file` reports a bad day
-            known_on_day = number(part(self.data, "known_on_day"))
+            known_on_day = number(raw_value(self.data, "known_on_day"))
         base_structure = _NetworkStructure(base, known_on_day)
         base_warnings = set(_scenario_warnings(base))
 
         for name, future in self.raw_futures.items():
-            changes = _Changes(base, ("futures", name, "set"), entries(future, "set"))
-            scenario, findings = files.examined(changes.data)
+            changes = _Changes(
+                base, ("futures", name, "set"), raw_entries(future, "set")
+            )
+            scenario, findings = files.validate_data(changes.data)
             yield from changes.refused
             for finding in findings:
                 yield changes.trace_back(finding)

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 
 from isru.errors import NoPlanError
 from isru.hedging.result import Hedge
-from isru.plan import Plan
-from isru.plan import cash_flow as cash
+from isru.plan import Plan, cash_flow
 from isru.plots.style import GREY, INK, PALETTE, cost_scale, drawing
 from isru.scenario import money
 from isru.scenario.curves import Array
@@ -81,7 +80,7 @@ def branches(hedge: Hedge) -> Figure:
 
 def _cost_so_far(plan: Plan, last_day: float) -> Line:
     """Return the days of a plan's payments, and its discounted cost up to each."""
-    payments = cash.payments(plan.scenario, plan.tables)
+    payments = cash_flow.payments(plan.scenario, plan.tables)
     paid = sorted((payment.day, payment.usd) for payment in payments)
     days, usd = np.array([(0.0, 0.0), *paid, (last_day, 0.0)]).T
     discounted = usd * money.discount(plan.scenario, days)

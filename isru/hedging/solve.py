@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from isru.api import has_feature
 from isru.errors import AuditError, InputError, SolverError
-from isru.hedging.audit import disagreements
+from isru.hedging.audit import nonanticipativity_faults
 from isru.hedging.futures import Futures, load_futures
 from isru.hedging.nonanticipativity import FirstStage
 from isru.hedging.result import Hedge, Outcome
@@ -186,7 +186,9 @@ def _reoptimise_second_stage(
             again = _solve_alone(program, in_turn, name, first_stage)
             if again.total_cost_usd is not None and again.total_cost_usd < cost:
                 plans[name] = again
-    return result.plans if disagreements(plans, result.known_on_day) else plans
+    return (
+        result.plans if nonanticipativity_faults(plans, result.known_on_day) else plans
+    )
 
 
 def _add_values(result: Hedge, program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
@@ -211,7 +213,7 @@ def _add_values(result: Hedge, program: TwoStageProgram, optimiser: Optimiser) -
                 committed[name] = solve_next(name, start)
     if start:
         found = {name: plan for name, plan in committed.items() if plan.found}
-        faults = "\n".join(disagreements(found, result.known_on_day))
+        faults = "\n".join(nonanticipativity_faults(found, result.known_on_day))
         if faults:
             raise AuditError(f"the committed plans failed their audit:\n{faults}")
 

@@ -12,7 +12,8 @@ import pandas as pd
 from isru.errors import InputError
 from isru.hedging.futures import FuturesReader
 from isru.hedging.result import Hedge
-from isru.plan.result import TABLES, Plan
+from isru.plan import Plan
+from isru.plan.tables import TABLES
 from isru.scenario.files import to_yaml
 from isru.scenario.text import parse
 from isru.store.folder import SUMMARY, Folder, Kind

@@ -88,8 +88,8 @@ class Model:
             linear, uses another model's variables, or holds a NaN or a parameter with
             no value.
         """
-        added = rules.added(self.framework, self.constraints)
-        objective = cp.Minimize(rules.objective(self.framework, self.cost_usd))
+        added = rules.added_constraints(self.framework, self.constraints)
+        objective = cp.Minimize(rules.checked_objective(self.framework, self.cost_usd))
         return cp.Problem(objective, [*self.framework.constraints, *added])
 
     def plant_mass_kg(self, site: str) -> cp.Expression:

@@ -28,12 +28,12 @@ def register(framework: Framework) -> None:
         variable.of_a_model = True
 
 
-def variables(rows: Iterable[cp.Constraint]) -> set[cp.Variable]:
+def variables(constraints: Iterable[cp.Constraint]) -> set[cp.Variable]:
     """Return the variables that appear in these constraints."""
-    return {variable for constraint in rows for variable in constraint.variables()}
+    return {variable for each in constraints for variable in each.variables()}
 
 
-def added(framework: Framework, constraints: Any) -> list[cp.Constraint]:
+def added_constraints(framework: Framework, constraints: Any) -> list[cp.Constraint]:
     """Check and return the constraints that are not the framework's own."""
     if not isinstance(constraints, Iterable):
         raise InputError("constraints: must be a list; add to it with += [row]")
@@ -54,7 +54,7 @@ def added(framework: Framework, constraints: Any) -> list[cp.Constraint]:
     return rules
 
 
-def objective(framework: Framework, expression: Any) -> cp.Expression:
+def checked_objective(framework: Framework, expression: Any) -> cp.Expression:
     """Check that an expression can be minimised, and return it as a cvxpy one."""
     if isinstance(expression, Real) and not isinstance(expression, bool):
         expression = cp.Constant(float(expression))

@@ -12,7 +12,7 @@ from isru.paper.readings import switches
 from isru.scenario import Scenario, load
 from isru.scenario.curves import piecewise
 from isru.scenario.fields import Amount, Entry, LossRate, Positive, number
-from isru.scenario.messages import reworded
+from isru.scenario.messages import findings_from
 from isru.scenario.schema import DAYS_PER_YEAR, Slopes
 
 WINDOW_DAYS = DAYS_PER_YEAR / 2
@@ -111,7 +111,7 @@ def case(
     try:
         arguments = Arguments.model_validate(given)
     except ValidationError as failure:
-        problems = [f"{path[0]}: {cause}" for path, cause in reworded(failure)]
+        problems = [f"{path[0]}: {cause}" for path, cause in findings_from(failure)]
         raise InputError(*problems) from None
     on = switches(reading)
 

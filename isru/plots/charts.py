@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from isru.plan import Plan
 from isru.plan.cash_flow import CATEGORIES
-from isru.plan.result import Plan, payback
+from isru.plan.text import describe_payback
 from isru.plots.style import BLUE, GREY, INK, RED, colours, cost_scale, drawing
 from isru.scenario import Scenario, money
 from isru.scenario.curves import piecewise
@@ -93,7 +94,8 @@ def cash_flow(plan: Plan) -> Figure:
         quantity = "Mass"
     else:
         percent = 100 * scenario.discount_rate_per_year
-        title = f"Net present value {value} at {percent:g}% a year; {payback(plan)}"
+        payback = describe_payback(plan)
+        title = f"Net present value {value} at {percent:g}% a year; {payback}"
         line_label = "net present value so far"
         quantity = "Cash flow"
     with drawing(8, 4) as (figure, axes):

@@ -21,8 +21,8 @@ from isru.scenario.schema import (
     Site,
     Slopes,
     Vehicle,
-    entries,
     outline,
+    raw_entries,
 )
 from isru.scenario.text import KeyPath
 
@@ -35,7 +35,7 @@ def _valid_entries(data: Any, section: str, kind: type[Kind]) -> dict[str, Kind]
     """Return the entries of a section that pass validation on their own."""
     valid = {}
     token = OUTLINE.set(outline(data))
-    for name, entry in entries(data, section).items():
+    for name, entry in raw_entries(data, section).items():
         with suppress(ValidationError):
             valid[name] = kind.model_validate(entry)
     OUTLINE.reset(token)
@@ -47,7 +47,9 @@ def conflicts(data: Any) -> Iterator[Finding]:
 
     The data need not be a valid scenario, so that one run reports every fault.
     """
-    for name in entries(data, "vehicles").keys() & entries(data, "commodities").keys():
+    for name in (
+        raw_entries(data, "vehicles").keys() & raw_entries(data, "commodities").keys()
+    ):
         yield ("vehicles", name), "a commodity has the same name"
     yield from _plant_conflicts(data)
     for section, kind in (("commodities", Commodity), ("vehicles", Vehicle)):
@@ -104,7 +106,7 @@ def model_size(scenario: Scenario) -> float:
     return (flights_and_waits + listed) * (items + len(scenario.sites))
 
 
-def size_errors(scenario: Scenario) -> Iterator[Finding]:
+def scenario_errors(scenario: Scenario) -> Iterator[Finding]:
     """Check that the model is small enough to build, and that every loop takes time."""
     items = len(scenario.commodities) + len(scenario.vehicles)
     if not 0 < items <= limits.ITEMS:

@@ -115,7 +115,7 @@ def change(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     return load(scenario.to_dict(), changes)
 
 
-class Places:
+class MessageLocator:
     """Turns findings into messages that start with the file and the line.
 
     Each message is returned with its line number, so that messages can be sorted.
@@ -153,13 +153,13 @@ class Places:
 
 def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
     """Apply the changes and return the scenario, or raise an error with every fault."""
-    data = mapping_in(document, "`isru example starter` prints one to start from")
+    data = require_mapping(document, "`isru example starter` prints one to start from")
     if "known_on_day" in data and "horizon_days" not in data:
         raise InputError(
             f"{document.source or 'scenario'}: is a futures file; "
             "use it as in `isru hedge FILE FUTURES`"
         )
-    places = Places(document)
+    places = MessageLocator(document)
     changed: list[KeyPath] = []
     faults = places.repeated_keys()
 
@@ -174,7 +174,7 @@ def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
         except ValueError as error:
             faults.append((0, f"{key}: cannot be changed: {error}"))
 
-    scenario, findings = examined(data)
+    scenario, findings = validate_data(data)
     faults += [locate(path, cause) for path, cause in findings]
     newer = newer_format(findings)
     if newer:
@@ -190,7 +190,7 @@ def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
     return scenario
 
 
-def mapping_in(document: Document, advice: str) -> dict[str, Any]:
+def require_mapping(document: Document, advice: str) -> dict[str, Any]:
     """Return a document's data, or raise an InputError if it is not a mapping."""
     if isinstance(document.data, dict):
         return document.data
@@ -201,13 +201,13 @@ def mapping_in(document: Document, advice: str) -> dict[str, Any]:
     raise InputError(f"{document.source}:1: the file {cause}; {advice}")
 
 
-def examined(data: dict[str, Any]) -> tuple[Scenario | None, list[Finding]]:
+def validate_data(data: dict[str, Any]) -> tuple[Scenario | None, list[Finding]]:
     """Return the scenario (None if the data does not fit the schema) and its faults."""
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as failure:
-        return None, [*messages.reworded(failure), *checks.conflicts(data)]
-    return scenario, [*checks.size_errors(scenario), *checks.conflicts(data)]
+        return None, [*messages.findings_from(failure), *checks.conflicts(data)]
+    return scenario, [*checks.scenario_errors(scenario), *checks.conflicts(data)]
 
 
 def newer_format(findings: list[Finding]) -> Finding | None:

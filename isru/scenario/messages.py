@@ -74,7 +74,7 @@ def _reword(error: Mapping[str, Any], root: type[Entry]) -> Finding:
     return path, error["msg"]
 
 
-def reworded(
+def findings_from(
     failure: ValidationError, root: type[Entry] = Scenario
 ) -> Iterator[Finding]:
     """Yield a finding for each fault. ``root`` is the class that was validated."""

@@ -499,7 +499,7 @@ class Scenario(Entry):
     __str__ = __repr__
 
 
-def part(data: Any, key: str) -> Any:
+def raw_value(data: Any, key: str) -> Any:
     """Return a key's value in data that is not yet validated, or None."""
     if isinstance(data, Entry):
         return getattr(data, key, None)
@@ -510,9 +510,9 @@ def part(data: Any, key: str) -> Any:
     return None
 
 
-def entries(data: Any, section: str) -> dict[str, Any]:
+def raw_entries(data: Any, section: str) -> dict[str, Any]:
     """Return a section's entries by name, from data that is not yet validated."""
-    found = part(data, section)
+    found = raw_value(data, section)
     if not isinstance(found, Mapping):
         return {}
     return {str(name): entry for name, entry in found.items()}
@@ -520,10 +520,10 @@ def entries(data: Any, section: str) -> dict[str, Any]:
 
 def outline(data: Any) -> f.Outline:
     """Gather what the validators must know of the whole file, valid or not."""
-    commodities = entries(data, "commodities")
-    vehicles = entries(data, "vehicles")
+    commodities = raw_entries(data, "commodities")
+    vehicles = raw_entries(data, "vehicles")
     names = {
-        kind: list(entries(data, kind + "s"))
+        kind: list(raw_entries(data, kind + "s"))
         for kind in ("node", "vehicle", "plant", "site", "arc")
     }
     names["commodity"] = list(commodities)
@@ -532,7 +532,7 @@ def outline(data: Any) -> f.Outline:
     developed = {
         name
         for name, vehicle in vehicles.items()
-        if _above_zero(part(vehicle, "development_usd"))
+        if _above_zero(raw_value(vehicle, "development_usd"))
     }
     return f.Outline(
         horizon_days=_horizon_days(data),
@@ -546,13 +546,15 @@ def outline(data: Any) -> f.Outline:
 
 def _names_with(key: str, section: dict[str, Any]) -> set[str]:
     """Return the names of the entries that give a key."""
-    return {name for name, entry in section.items() if part(entry, key) is not None}
+    return {
+        name for name, entry in section.items() if raw_value(entry, key) is not None
+    }
 
 
 def _horizon_days(data: Any) -> float:
     """Return the horizon, or infinity if it is invalid, so that no day is past it."""
     with suppress(ValueError):
-        horizon = f.number(part(data, "horizon_days"))
+        horizon = f.number(raw_value(data, "horizon_days"))
         if horizon >= 0:
             return horizon
     return math.inf

@@ -90,7 +90,7 @@ class Race:
             self._let_highs_in()
 
     def spell(self, work: float) -> Callable[[], bool]:
-        """Return a test of whether we have done this much more work, or used our time."""
+        """Return a test of whether we have done this much work, or used our time."""
         until, left = (
             self.work - self.their_work + work,
             self.state.deadline.seconds_left(),

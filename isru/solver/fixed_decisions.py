@@ -12,7 +12,7 @@ from isru.plan import Plan
 from isru.plan.decisions import Decision, decided_before
 from isru.solver.decisions import add_up, variables_before
 
-FIXED = ("buy", "sell", "fly", "launch", "make")
+FIXED = ("fly", "buy", "sell", "launch", "make")
 
 
 def follow_plan(
@@ -51,6 +51,8 @@ def _fix_flows(
         by_name[decision.action, decision.name].append(decision)
 
     amounts = np.zeros(len(row_of))
+    planned = [pair for pair in planned if pair[0].action in FIXED]
+    planned.sort(key=lambda pair: FIXED.index(pair[0].action))
     for decision, amount in planned:
         candidates = by_name[decision.action, decision.name]
         if decision.action == "make":
@@ -59,7 +61,7 @@ def _fix_flows(
             for wait in candidates:  # none fits if the wait ends after the day
                 if wait.day < decision.last_day <= wait.last_day:
                     amounts[row_of[wait]] += amount
-        elif decision.action in FIXED:
+        else:
             amounts[row_of[_counterpart(decision, candidates)]] += amount
     if variables:
         yield add_up(variables, keys, row_of) == amounts

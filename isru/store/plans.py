@@ -9,8 +9,9 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from isru.errors import InputError
+from isru.plan import Plan
 from isru.plan.cash_flow import year_of
-from isru.plan.result import OPTIONAL_TABLES, TABLES, Plan
+from isru.plan.tables import OPTIONAL_TABLES, TABLES
 from isru.scenario import Scenario, limits
 from isru.scenario.files import to_yaml
 from isru.scenario.text import parse

@@ -17,7 +17,7 @@ from distributed import Client, KilledWorker, LocalCluster, as_completed
 from tqdm import tqdm
 
 from isru.errors import InputError
-from isru.milp.state import is_interactive
+from isru.milp.progress import is_interactive
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")

@@ -14,7 +14,7 @@ import pandas as pd
 
 from isru import plots
 from isru.errors import InputError, SolverError, suggest
-from isru.milp.state import is_interactive
+from isru.milp.progress import is_interactive
 from isru.paper import RANGES, case, label
 from isru.plots.style import png
 from isru.scenario import Scenario
