@@ -32,8 +32,8 @@ test: $(READY)
 	@$(RUN) ruff check .
 	@$(RUN) ruff format --check .
 	@$(RUN) mypy
-	@$(RUN) pytest -q -n 2 tests
-	@$(RUN) pytest -q -n 2 --dist loadscope -m "" --nbval --nbval-current-env notebooks
+	@$(RUN) lint-imports --no-logo
+	@$(RUN) pytest -q -n 2 --dist loadfile -m "not book" --nbval --nbval-current-env tests notebooks
 	@$(MAKE) --no-print-directory book
 	@$(RUN) pytest -q -m book tests/book
 

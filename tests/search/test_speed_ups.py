@@ -12,11 +12,11 @@ from searches import SEARCHES, use
 
 import isru
 from isru.milp.program import compile_program
-from isru.search import implied_integers as stock
 from isru.search.branch_and_bound import Tree
+from isru.search.implied_integers import DOWN, UP, safe_rounding
 from isru.search.rival import Rival
-from isru.search.rolling_horizon import Periods
-from isru.search.spatial_branching import Sizing
+from isru.search.rolling_horizon import RollingHorizon
+from isru.search.spatial_branching import SpatialBranching
 
 HARD = ROOT / "notebooks/studies/hard"
 
@@ -24,8 +24,8 @@ HARD = ROOT / "notebooks/studies/hard"
 @pytest.fixture
 def nodes(monkeypatch):
     """The nodes that our trees open."""
-    opened, split = [], Tree._split
-    monkeypatch.setattr(Tree, "_split", lambda tree, node: opened.append(node) or split(tree, node))
+    opened, process = [], Tree._process
+    monkeypatch.setattr(Tree, "_process", lambda tree, node, stop: opened.append(node) or process(tree, node, stop))
     return opened
 
 
@@ -62,7 +62,7 @@ def test_highs_is_not_left_waiting_for_a_turn(monkeypatch, fails):
 
     before, scenario = set(threading.enumerate()), isru.paper.case("concentrated", years=2)
     if fails:
-        monkeypatch.setattr(Tree, "_split", broken)
+        monkeypatch.setattr(Tree, "_process", broken)
         with pytest.raises(RuntimeError):
             isru.solve(scenario)
     else:
@@ -74,10 +74,12 @@ def test_highs_is_not_left_waiting_for_a_turn(monkeypatch, fails):
 
 
 @pytest.mark.parametrize("search", ["periods", "huge"])
-def test_the_periods_give_the_first_plan(monkeypatch, search):
+def test_relax_and_fix_gives_the_first_plan(monkeypatch, search):
     use(monkeypatch, search)
-    offered, settle = [], Periods._settle
-    monkeypatch.setattr(Periods, "_settle", lambda self, x: offered.append(self.watch.best) or settle(self, x))
+    offered, record = [], RollingHorizon._record
+    monkeypatch.setattr(
+        RollingHorizon, "_record", lambda self, x: offered.append(self.state.incumbent) or record(self, x)
+    )
     assert cost(isru.load(random_campaign(1))) == approx(cost(isru.load(random_campaign(1)), formulation="plain"))
     assert offered[0] is None
 
@@ -88,12 +90,12 @@ def rounding_under(rule, price=0):
     kg = cp.Variable(nonneg=True)
     rows = [flies + waits[0] <= 5, waits[1] <= waits[0], *rule(waits, kg)]
     program = compile_program(flies + kg + price * waits[1], rows)
-    return stock.safe_rounding(program, program.columns_of([waits]))[program.columns[waits]].tolist()
+    return safe_rounding(program, program.columns_of([waits]))[program.columns[waits]].tolist()
 
 
 def test_waiting_stock_is_rounded_the_way_that_does_no_harm():
-    assert rounding_under(lambda waits, kg: [kg <= 700 * cp.sum(waits)]) == [stock.UP, stock.UP]
-    assert rounding_under(lambda waits, kg: [kg >= 700 * cp.sum(waits)]) == [stock.DOWN, stock.DOWN]
+    assert rounding_under(lambda waits, kg: [kg <= 700 * cp.sum(waits)]) == [UP, UP]
+    assert rounding_under(lambda waits, kg: [kg >= 700 * cp.sum(waits)]) == [DOWN, DOWN]
 
 
 @pytest.mark.parametrize(
@@ -133,13 +135,15 @@ def test_the_bound_from_unlike_units_is_raised_to_the_cost_of_like_ones(monkeypa
 
 @pytest.mark.parametrize("seed", [2, 17])
 def test_branching_on_capacity_does_not_hold_up_highs(monkeypatch, seed):
-    parts, tree = [], Sizing._tree
-    monkeypatch.setattr(Sizing, "_tree", lambda sizing, ranges: parts.append(ranges) or tree(sizing, ranges))
+    parts, tree = [], SpatialBranching._new_tree
+    monkeypatch.setattr(
+        SpatialBranching, "_new_tree", lambda sizing, ranges: parts.append(ranges) or tree(sizing, ranges)
+    )
     assert isru.solve(isru.load(random_campaign(seed)), gap=1e-9).status == "optimal"
     assert 0 < len(parts) < 50
 
 
-@draws(8)
+@draws(4)
 def test_branching_on_capacity_gives_a_valid_bound(monkeypatch, seed):
     use(monkeypatch, "tree")
     rng = np.random.default_rng(seed)

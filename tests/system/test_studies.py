@@ -29,7 +29,7 @@ def test_a_sample_solves_to_the_stored_cost(study):
     quick = [n for n in quick if all_runs[n].labels.get("design") != "free"]
     quick = [n for n in quick if all_runs[n].labels.get("risk") in (None, "EML1 plant fails")]
     chosen = random.Random(study).choice(quick)
-    settings = {key: value for key, value in all_runs[chosen].settings.items() if key != "time_limit"}
+    settings = {key: value for key, value in all_runs[chosen].settings.items() if key not in ("time_limit", "values")}
     row = runs.solve(all_runs[chosen].scenario, settings)
     assert row["total_cost_usd"] == pytest.approx(table["total_cost_usd"][chosen], rel=settings.get("gap", 1e-4))
 

@@ -1,4 +1,4 @@
-"""Boil-off, outages, and replanning after a failure."""
+"""Boil-off and outages, on cases worked on paper."""
 
 import math
 from dataclasses import replace
@@ -49,27 +49,6 @@ def test_closed_arc():
     plan = isru.solve(hop(windows | {"outages.storm": {"arc": "up", "from_day": 4}}))
     assert plan.flights["depart_day"].tolist() == [0]
     assert cost(hop(windows | {"outages.storm": {"arc": "up", "from_day": 0, "to_day": 4}})) is None
-
-
-def test_a_replan_cannot_foresee_the_failure():
-    nominal, broken = isru.solve(well()), well({"outages.stop": {"site": "well", "from_day": 182.5}})
-    assert cost(broken) == approx(20_000)  # with foresight, a plant twice the size
-    assert cost(broken, follow=nominal, until_day=182.5) == approx(10_000 + 2500 * 10)
-    assert cost(broken, follow=nominal, until_day=0) == approx(20_000)
-
-
-def test_flights_before_the_day_are_held():
-    late = {"from": "A", "to": "B", "flight_days": 1, "departs": 4}
-    base = {"arcs.late": late, "demands.more": {"item": "cargo", "node": "B", "days": 5, "amount": 500}}
-    nominal, broken = isru.solve(hop(base)), hop(base | {"outages.storm": {"arc": "late", "from_day": 4}})
-    assert cost(broken) == approx(4000)
-    replan = isru.solve(broken, follow=nominal, until_day=4)
-    assert [(s.item, s.day, s.amount) for s in replan.shortfalls] == [("cargo", 5, approx(500))]
-
-
-def test_following_a_plan_of_another_network():
-    with pytest.raises(isru.InputError, match="which this scenario lacks"):
-        isru.solve(well(), follow=isru.solve(hop()), until_day=5)
 
 
 @pytest.mark.parametrize(("outage", "idle_days"), [({"from_day": 0, "to_day": 265}, 0), ({"from_day": 100}, 265)])

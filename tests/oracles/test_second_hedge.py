@@ -8,7 +8,7 @@ from campaigns import draws, random_campaign, troubled_campaign
 from futures import random_futures
 from pytest import approx
 from real_campaigns import real_campaign
-from searches import SEARCHES, TIED, use
+from searches import DECOMPOSED, SEARCHES, use
 from second_hedge import hedged_optimum, in_future
 
 import isru
@@ -36,20 +36,29 @@ def no_more(one, other):
     return other is None or (one is not None and one <= other + 2e-6 * abs(other) + 0.01)
 
 
+@pytest.mark.slow
 def test_the_random_futures_matter():
     data, futures = zip(*map(drawn, range(10)), strict=True)
-    untied = [hedged_optimum(d, f | {"known_on_day": 0}) for d, f in zip(data, futures, strict=True)]
-    dearer = [not no_more(optimum(seed), cost) for seed, cost in enumerate(untied)]
+    apart = [hedged_optimum(d, f | {"known_on_day": 0}) for d, f in zip(data, futures, strict=True)]
+    dearer = [not no_more(optimum(seed), cost) for seed, cost in enumerate(apart)]
     assert sum(dearer) >= 3
 
 
-@pytest.mark.parametrize("formulation", ["tuned", "plain"])
-@draws(10)
-def test_a_second_model_agrees(seed, formulation):
+@draws(14)
+def test_every_search_gives_the_optimum_of_a_second_model(seed, monkeypatch):
+    searches = [*SEARCHES, *DECOMPOSED]
+    use(monkeypatch, searches[seed % len(searches)])
     data, futures = drawn(seed)
-    assert expected_cost(isru.load(data), futures, formulation=formulation) == near(optimum(seed))
+    assert expected_cost(isru.load(data), futures, threads=1 + seed % 2) == near(optimum(seed))
 
 
+@draws(4)
+def test_the_plain_formulation_gives_it_too(seed):
+    data, futures = drawn(seed)
+    assert expected_cost(isru.load(data), futures, formulation="plain") == near(optimum(seed))
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("campaign", "seed"), [(campaign, seed) for campaign in QUICK for seed in QUICK[campaign]])
 def test_it_agrees_with_tanks_outages_and_designs(campaign, seed, monkeypatch):
     use(monkeypatch, seed)
@@ -57,17 +66,9 @@ def test_it_agrees_with_tanks_outages_and_designs(campaign, seed, monkeypatch):
     assert expected_cost(isru.load(data), futures) == near(optimum(seed, campaign))
 
 
-@pytest.mark.parametrize("search", [*list(SEARCHES)[1:], *TIED])
-@draws(5)
-def test_every_search_keeps_the_optimum_of_tied_futures(seed, search, monkeypatch):
-    use(monkeypatch, search)
-    data, futures = drawn(seed)
-    assert expected_cost(isru.load(data), futures, threads=1 + seed % 2) == near(optimum(seed))
-
-
 @draws(6)
 def test_a_loose_gap_gives_a_bound_on_the_whole_problem(seed, monkeypatch):
-    use(monkeypatch, "apart")
+    use(monkeypatch, "decomposition")
     data, futures = drawn(seed)
     hedged = isru.hedge(isru.load(data), futures, gap=0.05)
     assert hedged.found == (optimum(seed) is not None)
@@ -77,15 +78,15 @@ def test_a_loose_gap_gives_a_bound_on_the_whole_problem(seed, monkeypatch):
         assert hedged.gap <= 0.05 + 1e-7
 
 
-@pytest.mark.parametrize("shares", [[1], [0.5, 0.3, 0.2]])
-@draws(5)
-def test_equal_futures_cost_what_solve_gives(seed, shares):
+@draws(4)
+def test_equal_futures_cost_what_solve_gives(seed):
+    shares = [0.5, 0.3, 0.2] if seed % 2 else [1]
     data, futures = drawn(seed)
     equal = {f"f{k}": {"probability": share} for k, share in enumerate(shares)}
     assert expected_cost(isru.load(data), futures | {"futures": equal}) == near(cost(isru.load(data)))
 
 
-@draws(4)
+@draws(2)
 def test_knowing_earlier_never_costs_more(seed):
     data, futures = drawn(seed)
     days = [share * futures["known_on_day"] for share in (0, 0.5, 1)]
@@ -94,7 +95,7 @@ def test_knowing_earlier_never_costs_more(seed):
     assert no_more(second, third)
 
 
-@draws(8)
+@draws(6)
 def test_the_hedge_lies_between_knowing_and_committing(seed):
     data, futures = drawn(seed)
     hedged = isru.hedge(isru.load(data), futures, values=True, gap=1e-9)

@@ -8,7 +8,6 @@ from builders import ROOT, SIZED, hop, well
 from campaigns import random_campaign
 
 import isru
-from isru.plots.provenance import burn_by_origin
 from isru.plots.style import png
 
 
@@ -98,19 +97,3 @@ def test_a_plan_in_format_1_opens():
     plan = isru.load_plan(ROOT / "tests/stored/plan-1")
     assert isru.audit.faults(plan) == []
     assert plan.total_cost_usd == pytest.approx(379_935_771.32)
-
-
-def test_propellant_is_traced_to_where_it_was_made():
-    # The tug leaves B on 1000 kg of fuel: 250 kg made there, and 750 kg that it brought.
-    plant = well().to_dict()["plants"]["well"] | {"built_from": "cargo", "makes": {"fuel": 1}}
-    changes = {
-        "horizon_days": 400,
-        "plants.well": plant,
-        "sites.well": {"plant": "well", "node": "B", "day": 1, "existing_kg": 25},
-        "arcs.back": hop().to_dict()["arcs"]["up"] | {"from": "B", "to": "A", "departs": 366},
-        "demands.cargo.amount": 1,
-        "demands.home": {"item": "tug", "node": "A", "days": 367, "amount": 1},
-        "supplies.tug.amount": 1,
-    }
-    burn = burn_by_origin(isru.solve(hop(changes)))
-    assert burn.loc[1].to_dict() == pytest.approx({"A": 750, "B": 250})

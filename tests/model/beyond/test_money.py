@@ -3,14 +3,11 @@
 import json
 
 import pytest
-from builders import CASES, FERRY, LAUNCH, ROOT, SALE, SIZED, cost, hop, run, well
+from builders import FERRY, LAUNCH, ROOT, SALE, SIZED, TENTH, cost, hop, run, well
 from pytest import approx
 
 import isru
-from isru.milp.state import Watch
-from isru.scenario.money import format_cost
 
-TENTH = {"discount_rate_per_year": 0.1}
 RUNNING = {"plants.well.operating_usd_per_year": [[0, 100], [1000, 2100]]}  # $1,100 a year at 500 kg
 A_YEAR_LATER = {"horizon_days": 400, "arcs.up.departs": 365, "demands.cargo.days": 366}
 A_YEAR_LATER |= {f"supplies.{name}.days": 365 for name in ("tug", "cargo", "fuel")}
@@ -57,29 +54,12 @@ def test_a_market_without_limit_does_not_hide_the_best_plan(market_kg, solver):
     assert (plan.status, plan.total_cost_usd) == ("optimal", approx(27_000 - 50_000))
 
 
-def test_a_huge_market_does_not_make_a_stopped_search_optimal(monkeypatch):
-    offer = Watch.offer
-
-    def offer_and_stop(watch, x, cost):
-        offer(watch, x, cost)
-        watch.console.interrupted = True
-
-    monkeypatch.setattr(Watch, "offer", offer_and_stop)
+def test_a_huge_market_does_not_make_a_stopped_search_optimal(ctrl_c):
     market = {"item": "oxygen", "node": "EML1", "days": 914.5, "amount": 1e15, "price_usd": 15_000}
     plan = isru.solve(isru.change(isru.example("cislunar"), {"demands.market": market}))
     assert (plan.status, plan.interrupted) == ("time_limit", True)
     assert plan.gap < 1e-4
     assert "no plan is worth more than" in str(plan)
-
-
-def test_selling_all_at_no_cost_has_no_gap():
-    plan = isru.solve(well(SALE | TENTH | {"sites.well.existing_kg": 900}))
-    assert (plan.status, plan.gap, plan.payback_year) == ("optimal", 0, 1)
-
-
-def test_the_gap_is_a_share_of_the_cost_and_the_sales_on_offer():
-    plan = isru.Plan(well(SALE | TENTH), "time_limit", -1000.0, -3000.0)
-    assert plan.gap == approx(2000 / (25_000 / 1.1 - 1000))
 
 
 @pytest.mark.parametrize(
@@ -134,25 +114,6 @@ def test_a_vehicle_is_developed_on_day_0_if_it_is_drawn(on_offer):
     assert cost(hop(new | {"demands.cargo.price_usd": 2})) == 0
 
 
-def test_the_cash_flow_of_a_mine():
-    plan = isru.solve(isru.example("mine"))
-    flow = plan.cash_flow.set_index("year") / 1e6
-    assert flow["spent_usd"].tolist() == approx([4050, *[129] * 10])
-    assert flow["net_usd"].tolist() == approx([-4050, *[921] * 10])
-    assert flow.loc[3, "discounted_usd"] == approx(921 / 1.1**3)
-    assert 1e6 * flow.loc[10, "npv_so_far_usd"] == approx(plan.net_present_value_usd)
-    assert plan.payback_year == 7  # 921 a year is worth 4,011 after six years, and 4,484 after seven
-    assert "pays back in year 7" in str(plan)
-    assert isru.solve(isru.load(CASES / "mine_loses.yaml")).payback_year is None
-
-
-def test_a_plan_that_falls_behind_again_has_not_paid_back():
-    late_bill = {"horizon_days": 730, "supplies.spares.days": 730}
-    late_bill |= {"demands.spares": {"item": "spares", "node": "base", "days": 730, "amount": 1000}}
-    plan = isru.solve(well(SALE | late_bill))
-    assert (plan.cash_flow["npv_so_far_usd"].tolist(), plan.payback_year) == (approx([-1e4, 15e3, -15e3]), None)
-
-
 def test_the_model_limits_and_prices_sales():
     model = isru.Model(well(SALE))
     model.constraints += [model.sold("water", demand="water", node="base", days=365) <= 1000]
@@ -186,18 +147,6 @@ def test_a_sweep_reports_revenue_and_payback(tmp_path):
     results = isru.sweep(well(SALE), {"demands.water.price_usd": [1, 5]}, tmp_path, jobs=1)
     assert results["revenue_usd"].tolist() == approx([0, 25_000])
     assert results["payback_year"].fillna(-1).tolist() == [-1, 1]
-
-
-def test_a_mass_is_not_shown_as_dollars():
-    plan = isru.solve(isru.example("drop_tank"))
-    figures = [isru.plots.costs(plan), isru.plots.cash_flow(plan), isru.plots.network(plan.scenario)]
-    texts = [text.get_text() for figure in figures for text in figure.findobj(lambda part: hasattr(part, "get_text"))]
-    assert "212,843 kg" in str(plan)
-    assert "$" not in "".join([str(plan), repr(plan), *texts])
-
-
-def test_negative_sums_are_written_with_their_sign_first():
-    assert [format_cost(usd, "usd") for usd in (-2.5e6, -1200, -0.1)] == ["-$2.5M", "-$1,200", "$0"]
 
 
 def test_no_vehicles_section_is_needed_and_the_fingerprint_is_kept():

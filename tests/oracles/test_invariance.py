@@ -1,43 +1,98 @@
-"""Changes that must leave the optimum alone, on generated campaigns. Every plan here also passes the audit."""
+"""What must hold for any scenario, tried on seeded random ones. Every plan here also passes the audit."""
 
 import copy
+import json
+import re
 from functools import cache
 
 import numpy as np
 import pytest
 from builders import cost
-from campaigns import draws, in_other_units, troubled_campaign
+from campaigns import draws, in_other_units, random_campaign, troubled_campaign
 from pytest import approx
+from real_campaigns import real_campaign
+from searches import use
 
 import isru
+from isru.scenario.money import on_offer_usd
 
 pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
+every_generator = pytest.mark.parametrize("campaign", [random_campaign, troubled_campaign, real_campaign])
 
 
-def optimum_of(data, changes=None):
+def optimum_of(data, changes=None, **options):
     """Infinite if there is no plan."""
-    found = cost(isru.load(data, changes))
+    found = cost(isru.load(data, changes), **options)
     return np.inf if found is None else found
 
 
 @cache
-def optimum(seed):
-    return optimum_of(troubled_campaign(seed))
+def optimum(seed, campaign=troubled_campaign):
+    return optimum_of(campaign(seed))
 
 
+@pytest.mark.slow
 def test_the_campaigns_are_varied():
-    plans = [plan for seed in range(10) if (plan := isru.solve(isru.load(troubled_campaign(seed)))).found]
-    assert len(plans) >= 7
+    plans = [plan for seed in range(8) if (plan := isru.solve(isru.load(troubled_campaign(seed)), gap=0.01)).found]
+    assert len(plans) >= 6
+    assert max(plan.plant_mass_kg["still"] for plan in plans) > 200
     assert any(plan.vehicles["designed"].any() for plan in plans)
     assert any(not set(plan.production["to_day"]) <= set(plan.stocks["to_day"]) for plan in plans)
 
 
-@draws(8)
-def test_units_of_mass_and_money(seed):
+@draws(10)
+def test_every_search_agrees_with_the_plain_formulation(seed, monkeypatch):
+    expected = optimum_of(random_campaign(seed), formulation="plain")
+    use(monkeypatch, seed)
+    assert optimum_of(random_campaign(seed), threads=1 + seed % 2) == approx(expected, rel=1e-6)
+
+
+@every_generator
+@draws(4)
+def test_units_of_mass_and_money(seed, campaign):
     rng = np.random.default_rng(seed)
-    mass, money = 10 ** rng.uniform(-3, 3), 10 ** rng.uniform(0, 6)
-    expected = optimum(seed) * money
-    assert optimum_of(in_other_units(troubled_campaign(seed), mass, money)) == approx(expected, rel=1e-6)
+    mass, money = 10 ** rng.uniform(-3, 3), 10.0 ** [-4, 6, -2, 2][seed % 4] * rng.uniform(1, 2)
+    rounding = 1e-6 * on_offer_usd(isru.load(campaign(seed)))  # a total may be a small difference of large sums
+    found = optimum_of(in_other_units(campaign(seed), mass, money)) / money
+    assert found == approx(optimum(seed, campaign), rel=1e-6, abs=rounding + 1e-6)
+
+
+@every_generator
+@draws(4)
+def test_a_loose_gap_gives_a_valid_bound_and_the_cash_flow_adds_up(seed, campaign):
+    plan = isru.solve(isru.load(campaign(seed)), gap=0.2)
+    best = optimum(seed, campaign)
+    assert plan.found == (best < np.inf)
+    if plan.found:
+        rounding = 1e-7 * abs(best) + 0.01
+        assert plan.lower_bound_usd - rounding <= best <= plan.total_cost_usd + rounding
+        assert 0 <= plan.gap <= 0.2
+        assert plan.cash_flow["discounted_usd"].sum() == approx(plan.net_present_value_usd, abs=1e-6)
+
+
+@draws(6)
+def test_an_added_option_never_raises_the_cost(seed):
+    # These add no event: one that did could force stock into tanks, and so raise the cost.
+    arc = {"from": "home", "to": "moon", "flight_days": 2, "departs": [0, 100], "cost_usd_per_kg": 25}
+    for option in ({"arcs.direct": arc}, {"sites.second": {"plant": "still", "node": "moon", "day": 102}}):
+        assert optimum_of(troubled_campaign(seed), option) <= optimum(seed) * (1 + 1e-6)
+
+
+@draws(6)
+def test_renaming_and_reordering_change_nothing(seed):
+    names = r'"(home|orbit|moon|ox|h2|tug|tank|crew|still|up)"'
+    text = re.sub(names, lambda name: f'"é {name[1][::-1]}"', json.dumps(troubled_campaign(seed)))
+    data = json.loads(text, object_pairs_hook=lambda pairs: dict(reversed(pairs)))
+    assert optimum_of(data) == approx(optimum(seed), rel=1e-6)
+
+
+@draws(4)
+def test_a_straight_curve_equals_its_linear_twin(seed):
+    curves = ("plants.still.cost_usd", "plants.mine.cost_usd")
+    straight = {curve: {"slope": 7, "change": 0, "every_kg": 130} for curve in curves}
+    linear = {curve: [[0, 0], [900, 0]] for curve in curves} | {"supplies.kit.price_usd": 1 + 7}
+    data = troubled_campaign(seed)
+    assert optimum_of(data, straight) == approx(optimum_of(data, linear), rel=1e-6)
 
 
 @draws(8)

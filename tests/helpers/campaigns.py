@@ -7,8 +7,9 @@ import pytest
 
 
 def draws(in_ci):
-    """Runs a test on some seeds; on as many as ISRU_DRAWS says, if that is set."""
-    return pytest.mark.parametrize("seed", range(int(os.environ.get("ISRU_DRAWS", in_ci))))
+    """Marks a test as slow and runs it on some seeds; on as many as ISRU_DRAWS says, if that is set."""
+    seeds = range(int(os.environ.get("ISRU_DRAWS", in_ci)))
+    return pytest.mark.parametrize("seed", [pytest.param(seed, marks=pytest.mark.slow) for seed in seeds])
 
 
 def random_campaign(seed):

@@ -9,7 +9,7 @@ from pathlib import Path
 import isru
 from isru.examples import path_of
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 ISRU = str(Path(sys.executable).with_name("isru"))
@@ -90,6 +90,7 @@ def expected_cost(scenario, futures, **options):
     return hedged.total_cost_usd
 
 
+TENTH = {"discount_rate_per_year": 0.1}
 HALF = {"demands.water.amount": 2500}
 LIGHT = {"demands.cargo.amount": 1000}
 WELL, WELL_FUTURES = path_of("well"), path_of("well", futures=True)

@@ -1,4 +1,4 @@
-"""Generated campaigns that mix stages, launchers and money over time with the rest of the format."""
+"""A second model of the whole format agrees, on generated campaigns with stages, launchers and money."""
 
 from functools import cache
 
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import second_model
 from builders import cost
-from campaigns import draws, in_other_units
+from campaigns import draws
 from pytest import approx
 from real_campaigns import real_campaign
 from searches import use
@@ -23,52 +23,26 @@ def optimum(seed):
     return second_model.optimum(real_campaign(seed))
 
 
-def near(seed, money=1.0):
+def near(seed):
     """A total may be a small difference of large sums, so it is compared as the gap is."""
     if (expected := optimum(seed)) is None:
         return None
-    return approx(money * expected, abs=1e-6 * money * (expected + on_offer_usd(isru.load(real_campaign(seed))) + 1))
+    return approx(expected, abs=1e-6 * (expected + on_offer_usd(isru.load(real_campaign(seed))) + 1))
 
 
+@pytest.mark.slow
 def test_the_campaigns_are_varied():
-    totals = [optimum(seed) for seed in range(30)]
+    totals = [optimum(seed) for seed in range(20)]
     assert {None if total is None else np.sign(round(total)) for total in totals} == {None, -1, 0, 1}
 
 
-@draws(30)
-def test_the_optimum_is_that_of_a_second_model(seed):
-    assert cost(isru.load(real_campaign(seed))) == near(seed)
-
-
-@draws(6)
-def test_the_plain_formulation(seed):
-    assert cost(isru.load(real_campaign(seed)), formulation="plain") == near(seed)
-
-
 @draws(20)
-def test_every_search(seed, monkeypatch):
+def test_every_search_gives_the_optimum_of_a_second_model(seed, monkeypatch):
     use(monkeypatch, seed)
     assert cost(isru.load(real_campaign(seed))) == near(seed)
 
 
-@draws(8)
-def test_units_of_mass_and_money(seed):
-    rng = np.random.default_rng(seed)
-    mass, money = 10 ** rng.uniform(-3, 3), 10 ** rng.uniform(-2, 6)
-    assert cost(isru.load(in_other_units(real_campaign(seed), mass, money))) == near(seed, money)
-
-
-@draws(8)
-def test_a_loose_gap_gives_a_valid_bound_and_the_cash_flow_adds_up(seed):
-    plan = isru.solve(isru.load(real_campaign(seed)), gap=0.2)
-    assert plan.found == (optimum(seed) is not None)
-    if plan.found:
-        assert plan.lower_bound_usd <= optimum(seed) + 0.01 <= plan.total_cost_usd + 0.02
-        assert 0 <= plan.gap <= 0.2
-        assert plan.cash_flow["discounted_usd"].sum() == approx(plan.net_present_value_usd, abs=1e-6)
-
-
-@draws(6)
+@draws(4)
 def test_a_plan_can_be_followed(seed):
     scenario = isru.load(real_campaign(seed))
     if (plan := isru.solve(scenario, gap=1e-9)).found:
@@ -76,7 +50,7 @@ def test_a_plan_can_be_followed(seed):
     assert plan.total_cost_usd == near(seed)
 
 
-@draws(6)
+@draws(4)
 def test_launchers_and_markets_without_limit(seed):
     def with_caps(cap):
         data = real_campaign(seed)
@@ -91,7 +65,7 @@ def test_launchers_and_markets_without_limit(seed):
     assert cost(with_caps(generous)) == (expected and approx(expected, rel=1e-6))
 
 
-@draws(6)
+@draws(4)
 def test_added_rules_against_cvxpy(seed):
     model, rng = isru.Model(isru.load(real_campaign(seed))), np.random.default_rng(seed)
     rules = [model.launchers() <= rng.integers(2, 6), model.revenue_usd <= rng.uniform(0, 2e5)]

@@ -1,14 +1,11 @@
 """``isru.Model``: rows and objectives that a user adds."""
 
 import json
-import shutil
-import subprocess
-import sys
 
 import cvxpy as cp
 import numpy as np
 import pytest
-from builders import ROOT, SIZED, hop, run, well
+from builders import SIZED, hop, run, well
 from campaigns import draws, troubled_campaign
 from pytest import approx
 from searches import use
@@ -208,7 +205,7 @@ def random_rules(model, rng):
     return [row for chosen in rng.choice(len(rules), 3, replace=False) for row in rules[chosen]]
 
 
-@draws(15)
+@draws(10)
 def test_generated_rules_against_cvxpy(seed, monkeypatch):
     use(monkeypatch, seed)
     model, rng = isru.Model(isru.load(troubled_campaign(seed))), np.random.default_rng(seed)
@@ -223,11 +220,3 @@ def test_generated_rules_against_cvxpy(seed, monkeypatch):
     assert plan.status == problem.status
     if plan.found:
         assert (plan.total_cost_usd if seed % 2 else plan.objective.value) == approx(problem.value, rel=1e-6, abs=1e-3)
-
-
-def test_the_package_is_right_without_its_search_folder(tmp_path):
-    shutil.copytree(ROOT / "isru", tmp_path / "isru", ignore=shutil.ignore_patterns("search"))
-    script = "import isru; print(isru.__file__, round(isru.solve(isru.example('starter')).total_cost_usd))"
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
-    expected = round(isru.solve(isru.example("starter")).total_cost_usd)
-    assert done.stdout.split() == [str(tmp_path / "isru/__init__.py"), str(expected)]

@@ -127,3 +127,9 @@ def test_solve_returns_nothing_that_fails(monkeypatch):
     monkeypatch.setattr("isru.model.framework.capacity", lambda flows: [])
     with pytest.raises(isru.AuditError):
         isru.solve(hop())
+
+
+def test_the_audit_sees_a_small_demand_beside_large_masses():
+    plan = isru.solve(hop({"demands.cargo.amount": 1e-5}))
+    more = replace(plan, scenario=hop({"demands.cargo.amount": 2e-5}))
+    assert any("balance of cargo" in fault for fault in isru.audit.faults(more))

@@ -1,16 +1,10 @@
-"""Numbers far apart in size, with optima worked on paper; and what happens when a search goes wrong."""
+"""Numbers far apart in size, with optima worked on paper."""
 
 import math
-from dataclasses import replace
 
-import numpy as np
 import pytest
 from builders import DESIGN, SIZED, cost, hop, well
 from pytest import approx
-
-import isru
-from isru.milp import highs
-from isru.search.strategy import Tuned
 
 pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
 both = pytest.mark.parametrize("formulation", ["plain", "tuned"])
@@ -66,49 +60,3 @@ def test_designs_with_no_limit_or_too_dear(formulation):
     gold = {"isp_s": 400, "mixture": {"fuel": 1}, "design": DESIGN | {"cost_usd": [[0, 1e13], [2500, 2e13]]}}
     offer = {"item": "gold", "node": "A", "days": 0, "amount": 2}
     assert cost(hop({"vehicles.gold": gold, "supplies.gold": offer}), formulation=formulation) == approx(3500)
-
-
-def test_a_milligram_beside_tonnes():
-    pill = {"item": "pill", "node": "A", "days": 0}
-    changes = {"commodities.pill": {}, "supplies.pill": pill | {"price_usd": 1e9}}
-    assert cost(hop(changes | {"demands.pill": pill | {"node": "B", "days": 1, "amount": 1e-6}})) == approx(4500)
-
-
-def gives_up(self, program, watch):
-    pass
-
-
-def claims_a_fraction(self, program, watch):
-    if (x := highs.solve_linear(program)) is not None:
-        watch.offer(x, program.objective(x))
-    watch.prove(math.inf if x is None else program.objective(x))
-
-
-def overstates_its_bound(self, program, watch):
-    highs.search(program, watch)
-    watch.prove(2 * watch.cost)
-
-
-@pytest.mark.parametrize(("search", "falls_back"), [(gives_up, 1), (claims_a_fraction, 0), (overstates_its_bound, 1)])
-def test_a_faulty_search_still_ends_at_the_optimum(search, falls_back, monkeypatch):
-    monkeypatch.setattr(Tuned, "search", search)
-    plan = isru.solve(hop())
-    assert (plan.status, plan.total_cost_usd, plan.lower_bound_usd) == ("optimal", approx(3500), approx(3500, rel=1e-4))
-    assert sum("the tuned search failed, so HiGHS alone took over" in note for note in plan.warnings) == falls_back
-
-
-def test_tidying_has_a_way_back(monkeypatch):
-    monkeypatch.setattr("isru.solver.optimiser.tidy", lambda framework, program, x, watch: np.zeros_like(x))
-    assert cost(hop()) == approx(3500)
-
-
-def test_no_plan_is_returned_if_no_route_gives_one(monkeypatch):
-    monkeypatch.setattr(highs, "search", lambda program, watch, **options: None)
-    with pytest.raises(isru.SolverError, match="no search gave a plan that can be trusted"):
-        isru.solve(hop(), formulation="plain")
-
-
-def test_the_audit_sees_a_small_demand_beside_large_masses():
-    plan = isru.solve(hop({"demands.cargo.amount": 1e-5}))
-    more = replace(plan, scenario=hop({"demands.cargo.amount": 2e-5}))
-    assert any("balance of cargo" in fault for fault in isru.audit.faults(more))

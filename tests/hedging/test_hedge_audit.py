@@ -10,7 +10,7 @@ import isru
 KEEPS = {"demands.cargo": {"item": "fuel", "node": "A", "days": 9, "amount": 1000}}
 
 
-def untied(scenario, changes, day):
+def solved_apart(scenario, changes, day):
     """Each future's own best plan, passed off as a hedge."""
     hedged = isru.hedge(scenario, either(day, changes))
     plans = {name: isru.solve(plan.scenario) for name, plan in hedged.plans.items()}
@@ -32,12 +32,12 @@ def untied(scenario, changes, day):
     ],
 )
 def test_an_early_difference_is_caught_and_a_late_one_is_not(scenario, changes, fault, sound_until, caught_from):
-    assert any(fault in line for line in isru.audit.faults(untied(scenario, changes, caught_from)))
-    assert not any(fault in line for line in isru.audit.faults(untied(scenario, changes, sound_until)))
+    assert any(fault in line for line in isru.audit.faults(solved_apart(scenario, changes, caught_from)))
+    assert not any(fault in line for line in isru.audit.faults(solved_apart(scenario, changes, sound_until)))
 
 
 def test_designs_must_agree_on_any_day():
-    (fault,) = isru.audit.faults(untied(hop(SIZED), LIGHT, 0))
+    (fault,) = isru.audit.faults(solved_apart(hop(SIZED), LIGHT, 0))
     assert fault.startswith("the capacity of tug")
 
 
@@ -56,7 +56,7 @@ def test_each_plan_the_expected_cost_and_the_bound_are_checked():
             isru.audit.check(replace(hedged, **changes))
 
 
-def test_a_hedge_whose_ties_are_lost_is_never_returned(monkeypatch):
-    monkeypatch.setattr("isru.hedging.nonanticipativity.Ties.rows", lambda ties: [])
+def test_a_hedge_without_nonanticipativity_is_never_returned(monkeypatch):
+    monkeypatch.setattr("isru.hedging.nonanticipativity.NonAnticipativity.constraints", lambda self: [])
     with pytest.raises(isru.AuditError, match="the mass of well"):
         isru.hedge(well(), either(1, HALF))

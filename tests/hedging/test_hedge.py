@@ -8,9 +8,9 @@ from pytest import approx
 
 import isru
 from isru.examples import path_of
-from isru.hedging.nonanticipativity import Ties
-from isru.hedging.solve import Hedging
-from isru.milp.state import Watch
+from isru.hedging import solve
+from isru.hedging.nonanticipativity import NonAnticipativity
+from isru.milp.progress import Progress
 from isru.plots.style import png
 
 
@@ -86,11 +86,14 @@ def test_an_unlikely_future_gets_its_own_best_ending():
 
 
 def test_a_search_cut_short_is_still_no_dearer_than_committing(monkeypatch):
-    rows = Ties.rows
-    with monkeypatch.context() as patch:  # a poor hedge, as a short time limit can leave
-        patch.setattr(Ties, "rows", lambda ties: [*rows(ties), ties.futures[0].plants["well"].size == 900])
-        patch.setattr("isru.hedging.solve.Hedging.best", cut_short(Hedging.best))
-        hedged = isru.hedge(isru.load(WELL), WELL_FUTURES, values=True)
+    constraints = NonAnticipativity.constraints
+
+    def with_too_large_a_well(self):  # a poor hedge, as a short time limit can leave
+        return [*constraints(self), self.futures[0].plants["well"].size == 900]
+
+    monkeypatch.setattr(NonAnticipativity, "constraints", with_too_large_a_well)
+    monkeypatch.setattr(solve, "_best_hedge", cut_short(solve._best_hedge))
+    hedged = isru.hedge(isru.load(WELL), WELL_FUTURES, values=True)
     assert (hedged.status, hedged.total_cost_usd, hedged.lower_bound_usd) == (
         "time_limit",
         approx(14_000),
@@ -145,14 +148,14 @@ def test_too_short_a_time_limit_gives_no_plan_and_advice():
 
 
 def test_progress_names_each_search(monkeypatch):
-    over, seen = Watch.over, set()
+    show, seen = Progress.show, set()
 
-    def over_and_read(watch):
-        answer = over(watch)
-        seen.add(watch.console.line.desc.partition(":")[0])
-        return answer
+    def show_and_read(progress, *bounds):
+        show(progress, *bounds)
+        if progress.line is not None:
+            seen.add(progress.line.desc.partition(":")[0])
 
-    monkeypatch.setattr(Watch, "over", over_and_read)
+    monkeypatch.setattr(Progress, "show", show_and_read)
     isru.hedge(isru.load(WELL), WELL_FUTURES, values=True, progress=True)
     assert seen >= {"expected cost", "'low', if foreseen", "'high', from a fixed start"}
 

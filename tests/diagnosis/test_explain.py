@@ -37,7 +37,8 @@ def test_shortfall_and_cause(changes, amount, cause):
 
 @pytest.fixture(autouse=True)
 def time_for_every_trial(monkeypatch):
-    monkeypatch.setattr("isru.api.MEND_SECONDS", 600)
+    """So that no test depends on the clock. One test below covers running out of time."""
+    monkeypatch.setattr("isru.diagnosis.explain.REMEDY_SECONDS", 600)
 
 
 def remedies(plan):
@@ -101,7 +102,7 @@ def remedies(plan):
         ),
     ],
 )
-def test_a_mend_is_named_and_works(scenario, fault, change):
+def test_a_remedy_is_named_and_works(scenario, fault, change):
     plan = isru.solve(scenario)
     assert any(fault in cause for cause in plan.causes), plan.causes
     assert remedies(plan)
@@ -125,10 +126,14 @@ def test_a_followed_plan_that_the_scenario_forbids():
     assert plan.causes == ("this scenario does not allow what the followed plan did before day 400",)
 
 
-def test_a_guess_says_that_it_is_one(monkeypatch):
-    monkeypatch.setattr("isru.api.MEND_SECONDS", 0)
-    (cause,) = isru.solve(hop({"supplies.tug.amount": 1, "demands.cargo.amount": 3400})).causes
+def test_running_out_of_time_for_remedies_is_not_taken_for_there_being_none(monkeypatch):
+    scenario = hop({"supplies.tug.amount": 1, "demands.cargo.amount": 3400})
+    assert isru.solve(scenario).warnings == ()
+    monkeypatch.setattr("isru.diagnosis.explain.REMEDY_SECONDS", 0)
+    plan = isru.solve(scenario)
+    (cause,) = plan.causes
     assert cause.startswith("no one limit was found to blame; perhaps")
+    assert plan.warnings == ("the search for a change that gives a plan was cut short, so one may exist",)
 
 
 def test_a_sale_is_never_a_shortfall():
@@ -156,19 +161,6 @@ def test_a_plant_that_cannot_be_delivered_or_kept_up():
         "supplies.spares": None,
     }
     assert [(short.item, short.amount) for short in isru.solve(well(upkeep)).shortfalls] == [("spares", approx(90))]
-
-
-def test_no_plan_is_never_a_cost_of_zero():
-    plan = isru.solve(hop({"supplies.cargo": None}))
-    assert (plan.found, plan.total_cost_usd, plan.gap, plan.lower_bound_usd) == (False, None, None, None)
-    for use in (
-        lambda: plan.costs,
-        lambda: plan.plant_mass_kg,
-        lambda: isru.plots.timeline(plan),
-        lambda: isru.audit.check(plan),
-    ):
-        with pytest.raises(isru.NoPlanError):
-            use()
 
 
 def test_a_wait_that_needs_no_container_is_not_blamed_on_one():

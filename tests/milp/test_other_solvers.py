@@ -1,0 +1,42 @@
+"""SCIP, SciPy and Gurobi in the place of HiGHS."""
+
+import cvxpy as cp
+import pytest
+from builders import SIZED, hop, well
+from campaigns import random_campaign
+from pytest import approx
+
+import isru
+
+
+@pytest.mark.parametrize("solver", ["scip", "SCIPY", "GUROBI"])
+def test_other_solvers(solver):
+    if solver.upper() not in cp.installed_solvers():
+        pytest.skip(f"{solver} is not installed")
+    with_a_constant = well({"sites.well.mass_kg": 200})
+    for scenario in (hop(SIZED), with_a_constant, isru.load(random_campaign(1))):
+        plan, ours = isru.solve(scenario, solver=solver, time_limit=600), isru.solve(scenario, gap=1e-9)
+        assert plan.status == "optimal"
+        assert plan.total_cost_usd == approx(ours.total_cost_usd, rel=1e-4)
+        assert plan.lower_bound_usd == approx(ours.total_cost_usd, rel=1e-4)
+    assert isru.solve(hop({"supplies.cargo": None}), solver=solver).shortfalls[0].amount == approx(2000)
+    assert isru.solve(isru.paper.case("concentrated"), solver=solver, time_limit=1e-6).status == "no_plan"
+
+
+def test_ctrl_c_keeps_scips_plan(monkeypatch):
+    scip = pytest.importorskip("pyscipopt")
+
+    class Interrupted(scip.Model):
+        def optimize(self):
+            self.attachEventHandlerCallback(lambda model, _: model.interruptSolve(), [scip.SCIP_EVENTTYPE.BESTSOLFOUND])
+            super().optimize()
+
+    monkeypatch.setattr("pyscipopt.scip.Model", Interrupted)
+    plan = isru.solve(isru.paper.case("concentrated", years=2), solver="SCIP")
+    assert (plan.status, plan.interrupted) == ("time_limit", True)
+
+
+def test_a_missing_solver_says_how_to_install_it(monkeypatch):
+    monkeypatch.setattr(cp, "installed_solvers", lambda: ["HIGHS"])
+    with pytest.raises(isru.InputError, match="pip install gurobipy"):
+        isru.solve(hop(), solver="gurobi")

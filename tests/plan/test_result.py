@@ -1,0 +1,62 @@
+"""What a plan reports: its gap, its cash flow and its text."""
+
+import pytest
+from builders import CASES, SALE, TENTH, hop, well
+from pytest import approx
+
+import isru
+from isru.scenario.money import format_cost
+
+
+def test_selling_all_at_no_cost_has_no_gap():
+    plan = isru.solve(well(SALE | TENTH | {"sites.well.existing_kg": 900}))
+    assert (plan.status, plan.gap, plan.payback_year) == ("optimal", 0, 1)
+
+
+def test_the_gap_is_a_share_of_the_cost_and_the_sales_on_offer():
+    plan = isru.Plan(well(SALE | TENTH), "time_limit", -1000.0, -3000.0)
+    assert plan.gap == approx(2000 / (25_000 / 1.1 - 1000))
+
+
+def test_the_cash_flow_of_a_mine():
+    plan = isru.solve(isru.example("mine"))
+    flow = plan.cash_flow.set_index("year") / 1e6
+    assert flow["spent_usd"].tolist() == approx([4050, *[129] * 10])
+    assert flow["net_usd"].tolist() == approx([-4050, *[921] * 10])
+    assert flow.loc[3, "discounted_usd"] == approx(921 / 1.1**3)
+    assert 1e6 * flow.loc[10, "npv_so_far_usd"] == approx(plan.net_present_value_usd)
+    assert plan.payback_year == 7  # 921 a year is worth 4,011 after six years, and 4,484 after seven
+    assert "pays back in year 7" in str(plan)
+    assert isru.solve(isru.load(CASES / "mine_loses.yaml")).payback_year is None
+
+
+def test_a_plan_that_falls_behind_again_has_not_paid_back():
+    late_bill = {"horizon_days": 730, "supplies.spares.days": 730}
+    late_bill |= {"demands.spares": {"item": "spares", "node": "base", "days": 730, "amount": 1000}}
+    plan = isru.solve(well(SALE | late_bill))
+    assert (plan.cash_flow["npv_so_far_usd"].tolist(), plan.payback_year) == (approx([-1e4, 15e3, -15e3]), None)
+
+
+def test_a_mass_is_not_shown_as_dollars():
+    plan = isru.solve(isru.example("drop_tank"))
+    figures = [isru.plots.costs(plan), isru.plots.cash_flow(plan), isru.plots.network(plan.scenario)]
+    texts = [text.get_text() for figure in figures for text in figure.findobj(lambda part: hasattr(part, "get_text"))]
+    assert "212,843 kg" in str(plan)
+    assert "$" not in "".join([str(plan), repr(plan), *texts])
+
+
+def test_negative_sums_are_written_with_their_sign_first():
+    assert [format_cost(usd, "usd") for usd in (-2.5e6, -1200, -0.1)] == ["-$2.5M", "-$1,200", "$0"]
+
+
+def test_no_plan_is_never_a_cost_of_zero():
+    plan = isru.solve(hop({"supplies.cargo": None}))
+    assert (plan.found, plan.total_cost_usd, plan.gap, plan.lower_bound_usd) == (False, None, None, None)
+    for use in (
+        lambda: plan.costs,
+        lambda: plan.plant_mass_kg,
+        lambda: isru.plots.timeline(plan),
+        lambda: isru.audit.check(plan),
+    ):
+        with pytest.raises(isru.NoPlanError):
+            use()
