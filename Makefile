@@ -33,7 +33,7 @@ test: $(READY)
 	@$(RUN) ruff format --check .
 	@$(RUN) mypy
 	@$(RUN) lint-imports --no-logo
-	@$(RUN) pytest -q -n 2 --dist loadfile -m "not book" --nbval --nbval-current-env tests notebooks
+	@$(RUN) OPENBLAS_NUM_THREADS=1 pytest -q -n 2 --dist loadfile -m "not book" --nbval --nbval-current-env tests notebooks
 	@$(MAKE) --no-print-directory book
 	@$(RUN) pytest -q -m book tests/book
 

@@ -11,6 +11,7 @@ from isru import examples
 ONE_LEG = CASES / "one_leg.yaml"
 
 
+@pytest.mark.slow
 def test_solve_save_and_audit(tmp_path):
     done = run("solve", ONE_LEG, "--json", "--set", "demands.satellite.amount=1e3", "--threads", 1, "--out", tmp_path)
     result = json.loads(done.stdout)
@@ -29,6 +30,7 @@ def test_solve_save_and_audit(tmp_path):
     assert "plant_mass_kg does not match" in done.stderr
 
 
+@pytest.mark.slow
 def test_no_plan_exits_1_with_shortfalls():
     done = run("solve", ONE_LEG, "--json", "--set", "supplies.payload.amount=9000")
     result = json.loads(done.stdout)
@@ -36,12 +38,14 @@ def test_no_plan_exits_1_with_shortfalls():
     assert result["shortfalls"] == [{"item": "payload", "node": "GEO", "day": 2, "amount": pytest.approx(1000)}]
 
 
+@pytest.mark.slow
 def test_readable_summary_and_warning():
     done = run("solve", ONE_LEG, "--set", "arcs.transfer.delta_v_km_s=4330")
     assert "short    10,000 kg of payload at GEO on day 2" in done.stdout
     assert done.stderr.startswith("warning: arcs.transfer.delta_v_km_s (as changed): 4330 looks like m/s")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "messages"),
     [
@@ -61,6 +65,7 @@ def test_bad_input_exits_2(arguments, messages):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_export_has_the_same_optimum(tmp_path):
     assert run("export", CASES / "one_leg_sized.yaml", cwd=tmp_path).returncode == 0
     highs = highspy.Highs()
@@ -75,6 +80,7 @@ def test_examples_are_listed_and_printed():
     assert run("example", "mars").stdout == examples.path_of("mars").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::isru.InputWarning")
 @pytest.mark.parametrize("name", examples.ABOUT)
 def test_every_example_solves(name):

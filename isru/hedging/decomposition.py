@@ -52,7 +52,7 @@ class Optimum(NamedTuple):
 
 
 @dataclass(order=True)
-class Node:
+class TreeNode:
     """The solutions whose first stage lies between ``lower`` and ``upper``."""
 
     bound: float
@@ -82,7 +82,7 @@ class Subproblem:
         low[self.shared], high[self.shared] = lower, upper
         return replace(self.program, lower=low, upper=high)
 
-    def is_current(self, optimum: Optimum, node: Node) -> bool:
+    def is_current(self, optimum: Optimum, node: TreeNode) -> bool:
         """Return whether an optimum, perhaps of a wider range, lies within the node."""
         if optimum.x is None:
             return False
@@ -124,7 +124,7 @@ class ScenarioDecomposition:
         """Search until the bound can rise no further. Yield often, to allow a pause."""
         count = len(self.subproblems)
         lower, upper = self.program.lower[self.shared], self.program.upper[self.shared]
-        queue = [Node(-math.inf, lower, upper, [Optimum()] * count)]
+        queue = [TreeNode(-math.inf, lower, upper, [Optimum()] * count)]
         branchings = completions = 0
         while True:
             node = heapq.heappop(queue)
@@ -151,13 +151,13 @@ class ScenarioDecomposition:
             for child in children:
                 heapq.heappush(queue, child)
 
-    def _first_stale(self, node: Node) -> int | None:
+    def _first_stale(self, node: TreeNode) -> int | None:
         for k, subproblem in enumerate(self.subproblems):
             if not subproblem.is_current(node.optima[k], node):
                 return k
         return None
 
-    def _solve_again(self, k: int, node: Node) -> Iterator[bool]:
+    def _solve_again(self, k: int, node: TreeNode) -> Iterator[bool]:
         """Solve subproblem k within the node, and raise the node's bound."""
         others = sum(each.bound for n, each in enumerate(node.optima) if n != k)
         at_most = self.state.primal_bound - others
@@ -187,13 +187,13 @@ class ScenarioDecomposition:
             x[subproblem.shared] = np.clip(x[subproblem.shared], lower, upper)
         return Optimum(tree.dual_bound, x, solved=True)
 
-    def _first_stages(self, node: Node) -> Array:
+    def _first_stages(self, node: TreeNode) -> Array:
         """Return each future's own choice of first stage, in a row."""
         pairs = zip(self.subproblems, node.optima, strict=True)
         rows = np.array([own.x[sub.shared] for sub, own in pairs if own.x is not None])
         return np.where(self.integer, np.round(rows), rows)
 
-    def _complete(self, leader: int, node: Node) -> Iterator[bool]:
+    def _complete(self, leader: int, node: TreeNode) -> Iterator[bool]:
         """Look for a solution in which every future takes the leader's first stage."""
         fixed = self._first_stages(node)[leader]
         solutions = []
@@ -218,7 +218,7 @@ class ScenarioDecomposition:
             self.state.update_incumbent(combined, program.objective(combined))
         self.race.count(work_of_a_solve(program))
 
-    def _branch(self, node: Node) -> list[Node]:
+    def _branch(self, node: TreeNode) -> list[TreeNode]:
         """Branch where the futures disagree most. If they agree, return no children."""
         first_stages = self._first_stages(node)
         spread = np.ptp(first_stages, axis=0)
@@ -231,8 +231,8 @@ class ScenarioDecomposition:
         if self.integer[k]:
             below[k], above[k] = math.floor(middle), math.floor(middle) + 1
         return [
-            Node(node.bound, node.lower, below, list(node.optima)),
-            Node(node.bound, above, node.upper, list(node.optima)),
+            TreeNode(node.bound, node.lower, below, list(node.optima)),
+            TreeNode(node.bound, above, node.upper, list(node.optima)),
         ]
 
 

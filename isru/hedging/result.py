@@ -1,7 +1,7 @@
 """The result of a hedge: a plan for each future, and the value of hedging."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, asdict, dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -15,7 +15,7 @@ from isru.plan.cash_flow import payback_year
 from isru.plan.decisions import decided_before
 from isru.plan.result import relative_gap
 from isru.plan.text import format_usd
-from isru.scenario import money
+from isru.scenario import Scenario, money
 from isru.scenario.calendar import Calendar
 
 CostAndBound = tuple[float | None, float | None]
@@ -64,12 +64,21 @@ class Hedge(Result):
         These mean what they do for a :class:`Plan`.
     """
 
-    _: KW_ONLY
+    scenario: Scenario
     futures: Futures
+    status: Status
+    total_cost_usd: float | None = None
+    lower_bound_usd: float | None = None
     plans: dict[str, Plan] = field(default_factory=dict)
     foreseen: dict[str, Outcome] = field(default_factory=dict)  # wait-and-see
     committed: dict[str, Outcome] = field(default_factory=dict)  # the likeliest's start
+    seconds: float = 0.0
+    interrupted: bool = False
+    options: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
     shortfalls: dict[str, tuple[Shortfall, ...]] = field(default_factory=dict)
+    causes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def known_on_day(self) -> float:

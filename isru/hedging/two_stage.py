@@ -59,7 +59,7 @@ class TwoStageProgram:
         )
 
     def _read_hedge(self, status: Status) -> Hedge:
-        hedge = Hedge(self.scenario, status, futures=self.futures)
+        hedge = Hedge(self.scenario, self.futures, status)
         if status in ("infeasible", "no_plan"):
             return hedge
         plans = {

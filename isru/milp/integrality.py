@@ -22,7 +22,7 @@ MAX_COEFFICIENT = 1e6  # of an integer, in scaled units, that a solver is shown
 
 
 @dataclass(order=True)
-class Node:
+class TreeNode:
     """A part of the program, with a bound on every solution in it."""
 
     bound: float
@@ -31,7 +31,7 @@ class Node:
 
 def solve_exactly(program: Program, method: Method, state: SearchState) -> None:
     """Solve with the method, and branch until an integral solution is proved."""
-    queue = [Node(state.dual_bound, program)]
+    queue = [TreeNode(state.dual_bound, program)]
     least_pruned = math.inf
     while queue and not state.deadline.has_passed():
         node = heapq.heappop(queue)
@@ -47,12 +47,12 @@ def solve_exactly(program: Program, method: Method, state: SearchState) -> None:
             raise Inconclusive("it stopped with neither a plan nor a proof")
         else:
             for child in _branch(node.program, claimed):
-                heapq.heappush(queue, Node(node.bound, child))
+                heapq.heappush(queue, TreeNode(node.bound, child))
         least_open = queue[0].bound if queue else math.inf
         state.update_bound(min(least_pruned, least_open))
 
 
-def _solve_node(node: Node, method: Method, state: SearchState) -> Array | None:
+def _solve_node(node: TreeNode, method: Method, state: SearchState) -> Array | None:
     """Raise the node's bound, and polish the method's solutions into incumbents.
 
     Returns the best solution that the method claimed, before polishing.

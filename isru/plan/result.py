@@ -1,7 +1,7 @@
 """The result of a solve: its status, its cost and its tables."""
 
-from dataclasses import KW_ONLY, asdict, dataclass, field, fields
-from typing import Any, Literal
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
@@ -31,21 +31,23 @@ class Objective:
     lower_bound: float | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What every solve reports, whether it found one plan, several or none."""
+    """What every solve reports, whether it found one plan, several or none.
 
+    Each kind of result is a frozen dataclass that has these fields among its own.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]  # tells mypy that it is a dataclass
     scenario: Scenario
     status: Status
-    total_cost_usd: float | None = None
-    lower_bound_usd: float | None = None
-    _: KW_ONLY
-    seconds: float = 0.0
-    interrupted: bool = False
-    options: dict[str, Any] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=dict)
-    causes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    total_cost_usd: float | None
+    lower_bound_usd: float | None
+    seconds: float
+    interrupted: bool
+    options: dict[str, Any]
+    versions: dict[str, str]
+    causes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     @property
     def found(self) -> bool:
@@ -88,8 +90,18 @@ class Plan(Result):
         With ``minimise``, the ``value`` and the ``lower_bound`` of that expression.
     """
 
+    scenario: Scenario
+    status: Status
+    total_cost_usd: float | None = None
+    lower_bound_usd: float | None = None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    seconds: float = 0.0
+    interrupted: bool = False
+    options: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
     shortfalls: tuple[Shortfall, ...] = ()
+    causes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     added_rules: int = 0
     objective: Objective | None = None
 

@@ -30,7 +30,7 @@ PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 
 
 @dataclass(order=True)
-class Node:
+class TreeNode:
     """Bounds on the integer variables, with a bound on every solution within them."""
 
     bound: float
@@ -70,8 +70,8 @@ class Tree:
         self.primal_bound = primal_bound
         self.least_pruned = math.inf  # the least bound of the nodes that are done
         lower, upper = self.program.lower, self.program.upper
-        self.queue = [Node(-math.inf, lower[self.integers], upper[self.integers])]
-        self.diving: Node | None = None  # the next node, if it comes before the queue
+        self.queue = [TreeNode(-math.inf, lower[self.integers], upper[self.integers])]
+        self.diving: TreeNode | None = None  # a node that goes before the queue
         self.nodes = 0
         self.undecided = False
         # Pseudo-costs, by side: how far the bound rose, and how far the variable moved.
@@ -104,7 +104,7 @@ class Tree:
             except Undecided:
                 self.undecided = True
 
-    def _process(self, node: Node, stop: Callable[[], bool]) -> Node | None:
+    def _process(self, node: TreeNode, stop: Callable[[], bool]) -> TreeNode | None:
         """Prune a node or branch on it. Returns the node to dive into, if any."""
         if self._prune(node.bound):
             return None
@@ -122,7 +122,7 @@ class Tree:
         if len(candidates):
             reduced_costs = np.array(solution.col_dual)[self.integers]
             lower, upper = self._reduced_cost_fixing(node, bound, reduced_costs)
-            parent = Node(bound, lower, upper, self.lp.getBasis())
+            parent = TreeNode(bound, lower, upper, self.lp.getBasis())
             children = self._branch(parent, x, candidates, stop)
             return node if children is None else self._dive_or_queue(*children)
 
@@ -143,7 +143,7 @@ class Tree:
         self.least_pruned = min(self.least_pruned, bound)
         return True
 
-    def _solve_relaxation(self, node: Node, estimate: bool = False) -> float:
+    def _solve_relaxation(self, node: TreeNode, estimate: bool = False) -> float:
         """Return the LP optimum of a node, or infinity if it is above the primal bound.
 
         An ``estimate`` stops after a few pivots. It may choose a branch, but not prune.
@@ -173,7 +173,7 @@ class Tree:
             lp.setOptionValue(PERTURBATION, 1.0)  # it guards against stalling
         raise Undecided
 
-    def _update_pseudo_cost(self, node: Node, bound: float) -> None:
+    def _update_pseudo_cost(self, node: TreeNode, bound: float) -> None:
         if node.branch is None:
             return
         side, variable, distance = node.branch
@@ -183,7 +183,7 @@ class Tree:
         self.moved[side, variable] = MEMORY * self.moved[side, variable] + distance
 
     def _reduced_cost_fixing(
-        self, node: Node, bound: float, reduced_costs: Array
+        self, node: TreeNode, bound: float, reduced_costs: Array
     ) -> tuple[Array, Array]:
         """Narrow a node's bounds to where the LP bound stays below the primal bound."""
         slopes = np.maximum(np.abs(reduced_costs), 1e-6)
@@ -197,11 +197,11 @@ class Tree:
 
     def _branch(
         self,
-        parent: Node,
+        parent: TreeNode,
         x: Array,
         candidates: NDArray[np.intp],
         stop: Callable[[], bool],
-    ) -> tuple[Node, float, bool] | None:
+    ) -> tuple[TreeNode, float, bool] | None:
         """Branch by pseudo-costs, and queue the child whose bound should rise more.
 
         Returns the other child, its expected bound, and whether the LP still holds its
@@ -232,8 +232,8 @@ class Tree:
         return child, parent.bound + rise[side, best], not len(untried)
 
     def _dive_or_queue(
-        self, child: Node, expected_bound: float, has_basis: bool
-    ) -> Node | None:
+        self, child: TreeNode, expected_bound: float, has_basis: bool
+    ) -> TreeNode | None:
         """Return the child if it is worth a dive, and otherwise queue it."""
         least = self.queue[0].bound
         allowed = min((self.primal_bound - least) / 2, DIVE_SHARE * abs(least))
@@ -245,7 +245,7 @@ class Tree:
         return child
 
 
-def _child(parent: Node, x: Array, side: int, variable: int) -> Node:
+def _child(parent: TreeNode, x: Array, side: int, variable: int) -> TreeNode:
     """Return the node in which a variable is below its value in x, or above it."""
     lower, upper = parent.lower.copy(), parent.upper.copy()
     distance = x[variable] % 1
@@ -254,7 +254,8 @@ def _child(parent: Node, x: Array, side: int, variable: int) -> Node:
     else:
         lower[variable] = math.floor(x[variable]) + 1
         distance = 1 - distance
-    return Node(parent.bound, lower, upper, parent.basis, (side, variable, distance))
+    branch = (side, variable, distance)
+    return TreeNode(parent.bound, lower, upper, parent.basis, branch)
 
 
 def _without_repeats(candidates: NDArray[np.intp], x: Array) -> NDArray[np.intp]:

@@ -91,10 +91,8 @@ class Race:
 
     def spell(self, work: float) -> Callable[[], bool]:
         """Return a test of whether we have done this much work, or used our time."""
-        until, left = (
-            self.work - self.their_work + work,
-            self.state.deadline.seconds_left(),
-        )
+        until = self.work - self.their_work + work
+        left = self.state.deadline.seconds_left()
         return lambda: (
             self.work - self.their_work >= until
             or self.state.deadline.seconds_left() < (1 - SPELL_SHARE) * left

@@ -7,10 +7,8 @@ from isru.milp import highs
 from isru.milp.program import Program
 from isru.milp.state import SearchState
 
-CUT_ROUNDS, SOLVES_PER_ROUND = (
-    25,
-    10,
-)  # HiGHS's first steps are rounds of cuts, which are slow
+# HiGHS's first steps are rounds of cuts, which are slow.
+CUT_ROUNDS, SOLVES_PER_ROUND = 25, 10
 # HiGHS cannot be made to wait during these, and our search finds plans too.
 NO_HEURISTICS = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")

@@ -31,7 +31,7 @@ NARROWEST = 1e-6  # range, as a share of the largest capacity
 
 
 @dataclass(order=True)
-class Node:
+class TreeNode:
     """The solutions whose capacities lie in these ranges."""
 
     bound: float
@@ -61,7 +61,7 @@ class SpatialBranching:
             kg = framework.flows.columns.designs[name].largest_kg
             self.largest[name] = min(kg, self.largest.get(name, math.inf))
         ranges = {name: (0.0, kg) for name, kg in self.largest.items()}
-        self.queue = [Node(self.state.dual_bound, ranges)]
+        self.queue = [TreeNode(self.state.dual_bound, ranges)]
         self.latest: Tree | None = None
         self.stuck = False
 
@@ -81,7 +81,7 @@ class SpatialBranching:
                 heapq.heappush(self.queue, node)
             self.state.update_bound(self.queue[0].bound)
 
-    def _process(self, node: Node, enough: Callable[[], bool]) -> list[Node]:
+    def _process(self, node: TreeNode, enough: Callable[[], bool]) -> list[TreeNode]:
         """Search a node for a while. Returns it with a better bound, or its halves."""
         if node.tree is None:
             node.tree = self._new_tree(node.ranges)
@@ -107,7 +107,7 @@ class SpatialBranching:
         self.stuck = high - low < NARROWEST * self.largest[name]
         middle = (low + high) / 2
         halves = (low, middle), (middle, high)
-        return [Node(node.bound, ranges | {name: half}) for half in halves]
+        return [TreeNode(node.bound, ranges | {name: half}) for half in halves]
 
     def _new_tree(self, ranges: Ranges) -> Tree:
         """Return a tree for the relaxation in which units may differ within ranges."""

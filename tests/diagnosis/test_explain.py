@@ -47,6 +47,7 @@ def remedies(plan):
     return [dict(map(parse_assignment, way.split(" and "))) for text in offered for way in text.split(", or with ")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "fault", "change"),
     [
@@ -115,6 +116,7 @@ def test_larger_tanks_that_only_carry_more_are_not_blamed_on_the_burn():
     assert isru.solve(hop(heavy)).causes[0].startswith("the tanks of tug hold too little")
 
 
+@pytest.mark.slow
 def test_a_stage_that_is_rightly_left_behind_is_not_blamed():
     causes = isru.solve(isru.change(isru.example("staged"), {"demands.cargo.amount": 5000})).causes
     assert "vehicles.descent.propellant_capacity_kg" in causes[0]
@@ -163,6 +165,7 @@ def test_a_plant_that_cannot_be_delivered_or_kept_up():
     assert [(short.item, short.amount) for short in isru.solve(well(upkeep)).shortfalls] == [("spares", approx(90))]
 
 
+@pytest.mark.slow
 def test_a_wait_that_needs_no_container_is_not_blamed_on_one():
     changes = {
         "commodities.drum": {"holds": "cargo", "capacity_kg_per_kg": 9},

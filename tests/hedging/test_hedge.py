@@ -28,6 +28,7 @@ def test_the_well():
     ]
 
 
+@pytest.mark.slow
 def test_the_mars_example_has_the_optimum_of_another_model():
     hedged = isru.hedge(isru.example("mars"), path_of("mars", futures=True), gap=1e-6)
     assert hedged.total_cost_usd == approx(1_500_944_789.03, rel=2e-6)
@@ -132,6 +133,7 @@ def test_futures_that_no_start_suits_are_named():
     assert hedged.causes == ("each future has a plan, but no decisions before day 1 suit all of 'small', 'large'",)
 
 
+@pytest.mark.slow
 def test_ctrl_c_returns_the_best_hedge_so_far(ctrl_c):
     fails = either(365, {"outages.down": {"site": "moon_dwe", "from_day": 365}}, 0.2)
     hedged = isru.hedge(isru.paper.case("concentrated", setup=True), fails, values=True)

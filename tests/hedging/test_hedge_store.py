@@ -10,6 +10,7 @@ import isru
 from studies.notebook import run_notebook
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "futures"),
     [
@@ -64,6 +65,7 @@ def test_a_hedge_in_format_1_opens():
     assert (hedged.total_cost_usd, hedged.value_of_hedging.usd) == pytest.approx((12_000, 2000))
 
 
+@pytest.mark.slow
 def test_hedge_save_and_audit(tmp_path):
     flags = ["--json", "--values", "--set", "supplies.water.price_usd=5", "--time-limit", 600, "--out", tmp_path]
     done = run("hedge", WELL, WELL_FUTURES, *flags)
@@ -82,6 +84,7 @@ def test_hedge_save_and_audit(tmp_path):
     assert "before day 400, water drawn from water on day 365" in done.stderr
 
 
+@pytest.mark.slow
 def test_exit_codes():
     none = run("hedge", WELL, WELL_FUTURES, "--set", "supplies.water=null", "--set", "plants.well.max_mass_kg=500")
     assert none.returncode == 1
@@ -90,6 +93,7 @@ def test_exit_codes():
     assert (bad.returncode, bad.stdout, len(bad.stderr.splitlines())) == (2, "", 2)
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_two_files(tmp_path):
     files = {"scenario": str(WELL), "futures": str(WELL_FUTURES), "out": str(tmp_path / "hedged")}
     run_notebook("hedge.ipynb", tmp_path / "run.ipynb", values="false", **files)
@@ -97,6 +101,7 @@ def test_the_notebook_runs_two_files(tmp_path):
     assert (hedged.total_cost_usd, hedged.value_of_hedging) == (pytest.approx(12_000), None)
 
 
+@pytest.mark.slow
 def test_the_notebook_refuses_bad_parameters(tmp_path):
     with pytest.raises(papermill.PapermillExecutionError, match="(?s)did you mean 'futures'.*give both files"):
         run_notebook("hedge.ipynb", tmp_path / "run.ipynb", scenario=str(WELL), future=str(WELL_FUTURES))

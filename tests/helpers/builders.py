@@ -5,6 +5,7 @@ import math
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import isru
 from isru.examples import path_of
@@ -20,8 +21,14 @@ def run(*arguments, **options):
     return subprocess.run([ISRU, *map(str, arguments)], capture_output=True, text=True, **options)
 
 
+def without_remedies():
+    """The search for a remedy takes seconds, which is wasted where only the cost is wanted."""
+    return patch("isru.diagnosis.explain.REMEDY_SECONDS", 0)
+
+
 def cost(scenario, **options):
-    plan = isru.solve(scenario, gap=1e-9, **options)
+    with without_remedies():
+        plan = isru.solve(scenario, gap=1e-9, **options)
     assert plan.status in ("optimal", "infeasible")
     assert not any("failed" in warning for warning in plan.warnings)  # a fallback must not hide a broken search
     return plan.total_cost_usd
@@ -84,7 +91,8 @@ def either(known_on_day, changes, probability=0.5):
 
 
 def expected_cost(scenario, futures, **options):
-    hedged = isru.hedge(scenario, futures, gap=1e-9, **options)
+    with without_remedies():
+        hedged = isru.hedge(scenario, futures, gap=1e-9, **options)
     assert hedged.status in ("optimal", "infeasible")
     assert not any("failed" in warning for warning in hedged.warnings)
     return hedged.total_cost_usd

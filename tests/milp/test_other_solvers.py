@@ -9,6 +9,7 @@ from pytest import approx
 import isru
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["scip", "SCIPY", "GUROBI"])
 def test_other_solvers(solver):
     if solver.upper() not in cp.installed_solvers():
@@ -23,6 +24,7 @@ def test_other_solvers(solver):
     assert isru.solve(isru.paper.case("concentrated"), solver=solver, time_limit=1e-6).status == "no_plan"
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_scips_plan(monkeypatch):
     scip = pytest.importorskip("pyscipopt")
 

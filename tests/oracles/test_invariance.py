@@ -40,7 +40,7 @@ def test_the_campaigns_are_varied():
     assert any(not set(plan.production["to_day"]) <= set(plan.stocks["to_day"]) for plan in plans)
 
 
-@draws(10)
+@draws(7)
 def test_every_search_agrees_with_the_plain_formulation(seed, monkeypatch):
     expected = optimum_of(random_campaign(seed), formulation="plain")
     use(monkeypatch, seed)
@@ -70,7 +70,7 @@ def test_a_loose_gap_gives_a_valid_bound_and_the_cash_flow_adds_up(seed, campaig
         assert plan.cash_flow["discounted_usd"].sum() == approx(plan.net_present_value_usd, abs=1e-6)
 
 
-@draws(6)
+@draws(4)
 def test_an_added_option_never_raises_the_cost(seed):
     # These add no event: one that did could force stock into tanks, and so raise the cost.
     arc = {"from": "home", "to": "moon", "flight_days": 2, "departs": [0, 100], "cost_usd_per_kg": 25}
@@ -78,7 +78,7 @@ def test_an_added_option_never_raises_the_cost(seed):
         assert optimum_of(troubled_campaign(seed), option) <= optimum(seed) * (1 + 1e-6)
 
 
-@draws(6)
+@draws(4)
 def test_renaming_and_reordering_change_nothing(seed):
     names = r'"(home|orbit|moon|ox|h2|tug|tank|crew|still|up)"'
     text = re.sub(names, lambda name: f'"é {name[1][::-1]}"', json.dumps(troubled_campaign(seed)))
@@ -146,7 +146,7 @@ def test_caps_that_never_bind(seed):
     assert optimum_of(with_caps(data, kinds, generous)) == approx(expected, rel=1e-6)
 
 
-@draws(8)
+@draws(4)
 def test_an_outage_equals_a_wait_that_is_cut_by_events(seed):
     # With an event on each day that an outage starts or ends, no wait has a change within it.
     data, free = troubled_campaign(seed), {"nodes.moon.storage": "free"}

@@ -5,8 +5,11 @@ from builders import CASES, EXPECTED
 
 import isru
 
+SMALL = [name for name in EXPECTED if not name.startswith("table5")]
+TABLE5 = [pytest.param(name, marks=pytest.mark.slow) for name in EXPECTED if name not in SMALL]
 
-@pytest.mark.parametrize("name", EXPECTED)
+
+@pytest.mark.parametrize("name", SMALL + TABLE5)
 def test_known_optimum(name):
     plan, best = isru.solve(isru.load(CASES / name), gap=1e-6), EXPECTED[name]["total_cost_usd"]
     assert plan.status == EXPECTED[name]["status"]
@@ -16,7 +19,7 @@ def test_known_optimum(name):
         assert plan.costs["cost_usd"].sum() == plan.total_cost_usd
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if not name.startswith("table5")])
+@pytest.mark.parametrize("name", SMALL)
 def test_plain_formulation(name):
     plan = isru.solve(isru.load(CASES / name), gap=1e-6, formulation="plain")
     expected = EXPECTED[name]["total_cost_usd"]

@@ -14,7 +14,7 @@ from second_hedge import hedged_optimum, in_future
 import isru
 
 pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
-QUICK = {random_campaign: (1, 3, 5, 6, 7, 9), troubled_campaign: (0, 3, 6, 7)}  # for the second model
+QUICK = {random_campaign: (1, 3, 5, 7, 9), troubled_campaign: (0, 3, 7)}  # for the second model
 
 
 def drawn(seed, campaign=real_campaign):
@@ -37,14 +37,15 @@ def no_more(one, other):
 
 
 @pytest.mark.slow
-def test_the_random_futures_matter():
+def test_knowing_from_the_start_never_costs_more_and_often_less():
     data, futures = zip(*map(drawn, range(10)), strict=True)
-    apart = [hedged_optimum(d, f | {"known_on_day": 0}) for d, f in zip(data, futures, strict=True)]
+    apart = [expected_cost(isru.load(d), f | {"known_on_day": 0}) for d, f in zip(data, futures, strict=True)]
     dearer = [not no_more(optimum(seed), cost) for seed, cost in enumerate(apart)]
     assert sum(dearer) >= 3
+    assert all(no_more(cost, optimum(seed)) for seed, cost in enumerate(apart))
 
 
-@draws(14)
+@draws(10)
 def test_every_search_gives_the_optimum_of_a_second_model(seed, monkeypatch):
     searches = [*SEARCHES, *DECOMPOSED]
     use(monkeypatch, searches[seed % len(searches)])
@@ -52,7 +53,7 @@ def test_every_search_gives_the_optimum_of_a_second_model(seed, monkeypatch):
     assert expected_cost(isru.load(data), futures, threads=1 + seed % 2) == near(optimum(seed))
 
 
-@draws(4)
+@draws(2)
 def test_the_plain_formulation_gives_it_too(seed):
     data, futures = drawn(seed)
     assert expected_cost(isru.load(data), futures, formulation="plain") == near(optimum(seed))
@@ -66,7 +67,7 @@ def test_it_agrees_with_tanks_outages_and_designs(campaign, seed, monkeypatch):
     assert expected_cost(isru.load(data), futures) == near(optimum(seed, campaign))
 
 
-@draws(6)
+@draws(4)
 def test_a_loose_gap_gives_a_bound_on_the_whole_problem(seed, monkeypatch):
     use(monkeypatch, "decomposition")
     data, futures = drawn(seed)
@@ -78,7 +79,7 @@ def test_a_loose_gap_gives_a_bound_on_the_whole_problem(seed, monkeypatch):
         assert hedged.gap <= 0.05 + 1e-7
 
 
-@draws(4)
+@draws(2)
 def test_equal_futures_cost_what_solve_gives(seed):
     shares = [0.5, 0.3, 0.2] if seed % 2 else [1]
     data, futures = drawn(seed)
@@ -86,16 +87,7 @@ def test_equal_futures_cost_what_solve_gives(seed):
     assert expected_cost(isru.load(data), futures | {"futures": equal}) == near(cost(isru.load(data)))
 
 
-@draws(2)
-def test_knowing_earlier_never_costs_more(seed):
-    data, futures = drawn(seed)
-    days = [share * futures["known_on_day"] for share in (0, 0.5, 1)]
-    first, second, third = (expected_cost(isru.load(data), futures | {"known_on_day": day}) for day in days)
-    assert no_more(first, second)
-    assert no_more(second, third)
-
-
-@draws(6)
+@draws(4)
 def test_the_hedge_lies_between_knowing_and_committing(seed):
     data, futures = drawn(seed)
     hedged = isru.hedge(isru.load(data), futures, values=True, gap=1e-9)

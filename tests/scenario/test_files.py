@@ -178,11 +178,13 @@ def scenario_or_clear_error(load):
             assert not re.search("pydantic|Input should|Traceback", str(error))
 
 
+@pytest.mark.slow
 @given(st.binary(max_size=200) | st.text(max_size=200))
 def test_any_bytes(read, content):
     scenario_or_clear_error(lambda: read(content))
 
 
+@pytest.mark.slow
 @given(st.integers(0, len(TEXT)), st.integers(0, 12), st.text("{}[]:,&*!<-?|>'\"\\#%@`~ \n\t019eU_.", max_size=6))
 def test_any_typo(read, start, length, typed):
     scenario_or_clear_error(lambda: read(TEXT[:start] + typed + TEXT[start + length :]))
@@ -201,6 +203,7 @@ LEAVES = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_s
 VALUES = st.recursive(LEAVES, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner), max_leaves=6)
 
 
+@pytest.mark.slow
 @given(st.sampled_from([(n, path) for n, data in enumerate(FULL) for path in paths(data)]), VALUES)
 def test_any_value_anywhere(place, value):
     scenario_or_clear_error(lambda: isru.load(FULL[place[0]], {place[1]: value}))
@@ -209,6 +212,7 @@ def test_any_value_anywhere(place, value):
 NO_MIXTURE = (re.search("mixture: .*", TEXT)[0], "mixture: {}")
 
 
+@pytest.mark.slow
 def test_published_json_schema():
     schema = json.loads((ROOT / "book/static/scenario.schema.json").read_text())
     assert schema == json_schema(), "run `make notebooks`"

@@ -48,6 +48,7 @@ def test_an_outage_of_no_length():
         well({"outages.blip": {"site": "well", "from_day": 40, "to_day": 40}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("value", "warned"), [("", True), ("null", False)])
 def test_an_empty_value(value, warned):
     done = run("solve", CASES / "one_leg.yaml", "--set", f"arcs.launch.cost_usd_per_kg={value}")
@@ -55,6 +56,7 @@ def test_an_empty_value(value, warned):
     assert ("warning: --set arcs.launch.cost_usd_per_kg: the value is empty" in done.stderr) == warned
 
 
+@pytest.mark.slow
 def test_a_folder_name_that_papermill_made_a_number(tmp_path):
     scenario = str(CASES / "one_leg.yaml")
     notebook = run_notebook("case.ipynb", tmp_path / "run.ipynb", cwd=tmp_path, scenario=scenario, out=0)

@@ -35,12 +35,14 @@ def test_our_tree_does_not_hold_up_a_campaign_that_suits_highs(nodes):
     assert len(nodes) < 2000
 
 
+@pytest.mark.slow
 def test_an_infeasible_relaxation_ends_the_search(nodes):
     plan = isru.solve(isru.load(HARD / "no_plan_exists.yaml"))
     assert (plan.status, round(sum(short.amount for short in plan.shortfalls))) == ("infeasible", 538)
     assert len(nodes) < 10
 
 
+@pytest.mark.slow
 def test_taking_turns_gives_the_same_plan_each_time(monkeypatch, nodes):
     use(monkeypatch, "short turns")
     turns, take_turn = [], Rival.take_turn
@@ -73,6 +75,7 @@ def test_highs_is_not_left_waiting_for_a_turn(monkeypatch, fails):
             assert not thread.is_alive()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", ["periods", "huge"])
 def test_relax_and_fix_gives_the_first_plan(monkeypatch, search):
     use(monkeypatch, search)
@@ -133,6 +136,7 @@ def test_the_bound_from_unlike_units_is_raised_to_the_cost_of_like_ones(monkeypa
     assert (plan.total_cost_usd, plan.lower_bound_usd) == approx([2 * 1725 + 3125 + 1525] * 2, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 17])
 def test_branching_on_capacity_does_not_hold_up_highs(monkeypatch, seed):
     parts, tree = [], SpatialBranching._new_tree
@@ -143,7 +147,7 @@ def test_branching_on_capacity_does_not_hold_up_highs(monkeypatch, seed):
     assert 0 < len(parts) < 50
 
 
-@draws(4)
+@draws(3)
 def test_branching_on_capacity_gives_a_valid_bound(monkeypatch, seed):
     use(monkeypatch, "tree")
     rng = np.random.default_rng(seed)

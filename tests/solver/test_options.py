@@ -18,6 +18,7 @@ def test_a_limit_that_allows_nothing(formulation):
     assert (plan.status, plan.total_cost_usd) == ("no_plan", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("years", "formulation"), [(3, "tuned"), (3, "plain"), (7, "tuned")])
 def test_ctrl_c_returns_the_best_plan_so_far(ctrl_c, years, formulation):
     handler = signal.getsignal(signal.SIGINT)

@@ -24,6 +24,7 @@ def test_a_plan_loads_back_equal(scenario, tmp_path):
     assert json.loads((tmp_path / "summary.json").read_text()).items() >= ({"format": 1} | plan.summary()).items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["=1+1", "@x", "'quoted", " -2", r"$\frac{$", "NA", "007", "_hidden", '月, "<b>"'])
 def test_names_stay_text(name, tmp_path):
     text = json.dumps(hop({"name": "B"}).to_dict())
@@ -39,6 +40,7 @@ def test_names_stay_text(name, tmp_path):
     assert "<b>" not in plan.loads._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
 def test_a_save_cut_off_at_any_step_leaves_a_whole_plan(tmp_path, monkeypatch, failure):
     old, new = isru.solve(hop()), isru.solve(well())

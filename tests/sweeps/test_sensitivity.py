@@ -33,6 +33,7 @@ def solved_here(monkeypatch):
     return asked
 
 
+@pytest.mark.slow
 def test_the_documented_command_in_an_empty_folder(tmp_path):
     shutil.copy(NOTEBOOKS / "sweep.ipynb", tmp_path)
     alone = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -53,6 +54,7 @@ def test_the_documented_command_in_an_empty_folder(tmp_path):
     assert (tmp_path / "my_sweep/figure.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_every_numeric_argument_of_the_case_has_a_range_around_its_default(solved_here):
     arguments = inspect.signature(case).parameters.values()
     defaults = {argument.name: argument.default for argument in arguments if argument.annotation in (int, float)}
@@ -62,6 +64,7 @@ def test_every_numeric_argument_of_the_case_has_a_range_around_its_default(solve
         assert isru.sensitivity(parameter, progress=False)["value"].unique().tolist() == list(RANGES[parameter])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", ["0.5,2", " 2, 0.5, 2,", "[0.5, 2]", [0.5, "2e0"], (2, 0.5)])
 def test_values_as_people_pass_them(values, solved_here):
     isru.sensitivity("productivity", values, reading="reference", years="2", time_limit="1e2", progress=False)
@@ -95,6 +98,7 @@ def test_bad_arguments_solve_and_write_nothing(arguments, message, solved_here, 
     assert not solved_here and not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_saved_runs_are_reused_and_said_to_be(solved_here, tmp_path, capfd):
     isru.sensitivity("productivity", 1, out=tmp_path)
     isru.sensitivity("productivity", [1, 2], out=tmp_path)
@@ -155,11 +159,13 @@ def test_the_notebook_takes_the_functions_arguments_with_their_defaults():
         assert cell[name]["default"].replace('"', "'") == repr(arguments[name].default)
 
 
+@pytest.mark.slow
 def test_the_notebook_refuses_a_misspelt_name(tmp_path):
     with pytest.raises(papermill.PapermillExecutionError, match="unknown parameter 'valeus'; did you mean 'values'"):
         run_notebook("sweep.ipynb", tmp_path / "run.ipynb", valeus="1,2")
 
 
+@pytest.mark.slow
 def test_make_sensitivities_solves_afresh_and_stores_the_books_rows(monkeypatch, tmp_path):
     expected = runs.stored("sensitivities").query("reading == 'calibrated' and parameter == 'years' and value == 2")
 

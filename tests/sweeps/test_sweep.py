@@ -48,6 +48,7 @@ def assert_whole(folder):
         assert (plan.scenario.demands["satellite"].amount, isru.audit.faults(plan)) == (amount, [])
 
 
+@pytest.mark.slow
 def test_rows_failures_and_changes(tmp_path):
     vary = {"demands.water.amount": [2000, 20_000, -1], "supplies.water.amount": [None, 0]}
     results = isru.sweep(well(), vary, tmp_path, jobs=2)
@@ -65,6 +66,7 @@ def test_rows_failures_and_changes(tmp_path):
     assert dearer["total_cost_usd"][0] == approx(5000)
 
 
+@pytest.mark.slow
 def test_a_run_that_raises_is_a_row(tmp_path):
     changes = {f"commodities.f{n}": {} for n in range(14)}
     changes |= {
@@ -101,6 +103,7 @@ def test_a_sweep_in_format_1_resumes_without_solving(tmp_path):
     assert (saved(folder), (folder / "results.csv").read_text()) == (before, results)
 
 
+@pytest.mark.slow
 def test_resume_after_sigkill(tmp_path):
     command = ["sweep", str(CASES / "one_leg.yaml"), *VARY, "--out", str(tmp_path), "--jobs", "1"]
     with subprocess.Popen([ISRU, *command], start_new_session=True) as sweep:
@@ -115,6 +118,7 @@ def test_resume_after_sigkill(tmp_path):
     assert_whole(tmp_path)
 
 
+@pytest.mark.slow
 def test_cluster_with_a_worker_killed_midway(tmp_path):
     def dask(*arguments, folder):
         (tmp_path / folder).mkdir()  # its own working folder: results must come back over the wire
@@ -153,6 +157,7 @@ def test_any_values_can_be_plotted(values, varied):
     assert sum(len(line.get_xdata()) for line in figure.axes[0].lines) == 2
 
 
+@pytest.mark.slow
 def test_numpy_numbers_and_the_callers_environment(tmp_path):
     before = dict(os.environ)
     vary = {"arcs.up.departs": [np.array([0, 4]), [np.int64(0)]]}
@@ -162,6 +167,7 @@ def test_numpy_numbers_and_the_callers_environment(tmp_path):
     isru.save_plan(isru.solve(hop(), seed=np.int64(1), threads=np.int32(1)), tmp_path / "plan", figures=False)
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard(tmp_path):
     (tmp_path / "mine.py").write_text("import isru\nisru.sweep(isru.example('starter'), {'horizon_days': [9]}, 'out')")
     done = subprocess.run([sys.executable, "mine.py"], cwd=tmp_path, capture_output=True, text=True)
@@ -169,6 +175,7 @@ def test_a_script_without_a_main_guard(tmp_path):
     assert 'if __name__ == "__main__":' in done.stderr.strip().splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_a_crash_fails_only_the_job_that_caused_it():
     def work(number):
         return os._exit(1) if number == 0 else number
@@ -179,6 +186,7 @@ def test_a_crash_fails_only_the_job_that_caused_it():
     assert results == {1: 1, 2: 2}
 
 
+@pytest.mark.slow
 def test_a_cluster_with_another_version(tmp_path, monkeypatch):
     def version(name):  # as if this process had a newer isru than the workers
         return "9.9" if os.getpid() == ours else importlib.metadata.version(name)

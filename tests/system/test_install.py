@@ -16,7 +16,9 @@ def sh(*command, **options):
     return done.stdout
 
 
-def test_wheel_and_git_url_with_every_dependency_at_its_floor(tmp_path):
+@pytest.mark.slow
+def test_wheel_and_git_url_with_every_dependency_at_its_floor(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # or each command compiles pandas and cvxpy again
     source, venv = tmp_path / "source", tmp_path / "venv"
     shutil.copytree(ROOT / "isru", source / "isru", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):

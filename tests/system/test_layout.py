@@ -36,7 +36,8 @@ def test_the_core_solves_without_the_optional_folders(name, tmp_path):
     assert done.stderr == ""
     result, expected = json.loads(done.stdout), EXPECTED[name]
     assert (result["status"], result["causes"]) == (expected["status"], [])
-    assert result["total_cost_usd"] == pytest.approx(expected["total_cost_usd"], rel=1e-4)
+    best = expected["total_cost_usd"]
+    assert result["total_cost_usd"] == (best and pytest.approx(best, rel=1e-4))
 
 
 @pytest.mark.slow

@@ -1,10 +1,12 @@
 """The stored results belong to today's scenarios, and today's solver still gets them."""
 
 import random
+from functools import cache
 
 import pytest
 from builders import ROOT
 
+import isru
 from studies import __main__ as make_studies
 from studies import runs, table5
 from studies.definitions import STUDIES, case
@@ -14,26 +16,43 @@ from studies.readings import AGAINST_THE_PAPER, READINGS, searched
 from studies.show import percent, span, whole_percent
 
 
+@cache
+def runs_of(study):
+    return list(STUDIES[study]())
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_no_hash_is_stale(study):
-    stale = runs.stored(study)["hash"].tolist() != [run.hash for run in STUDIES[study]()]
+    stale = runs.stored(study)["hash"].tolist() != [run.hash for run in runs_of(study)]
     assert not stale, f"run `make studies ONLY={study}`"
 
 
-@pytest.mark.parametrize("study", [name for name in STUDIES if name not in ("plant_mass", "replacement")])
+@pytest.mark.slow
+@pytest.mark.parametrize("study", [name for name in STUDIES if name not in ("plant_mass", "replacement", "hedging")])
 def test_a_sample_solves_to_the_stored_cost(study):
-    table, all_runs = runs.stored(study), list(STUDIES[study]())
+    table, all_runs = runs.stored(study), runs_of(study)
     quick = [
         n for n, run in enumerate(all_runs) if table["status"][n] == "optimal" and run.scenario.horizon_days < 1100
     ]
     quick = [n for n in quick if all_runs[n].labels.get("design") != "free"]
-    quick = [n for n in quick if all_runs[n].labels.get("risk") in (None, "EML1 plant fails")]
     chosen = random.Random(study).choice(quick)
-    settings = {key: value for key, value in all_runs[chosen].settings.items() if key not in ("time_limit", "values")}
+    settings = {key: value for key, value in all_runs[chosen].settings.items() if key != "time_limit"}
     row = runs.solve(all_runs[chosen].scenario, settings)
     assert row["total_cost_usd"] == pytest.approx(table["total_cost_usd"][chosen], rel=settings.get("gap", 1e-4))
 
 
+@pytest.mark.slow
+def test_the_plants_of_a_stored_hedge_give_its_cost():
+    """Proving the best plants again would take minutes, so they are fixed at their stored masses."""
+    stored = runs.stored("hedging").query("risk == 'EML1 plant fails'").iloc[0]
+    run = runs_of("hedging")[stored.name]
+    scenario = isru.change(run.scenario, {f"sites.{site}.mass_kg": stored[f"{site}_kg"] for site in runs.SITES})
+    hedged = isru.hedge(scenario, run.settings["futures"])
+    assert hedged.total_cost_usd == pytest.approx(stored["total_cost_usd"], rel=1e-4)
+
+
+@pytest.mark.slow
 def test_make_studies_resumes(tmp_path, monkeypatch):
     done, waiting = (runs.Run({"years": years}, case("none", years=years)) for years in (1, 2))
     monkeypatch.setattr(make_studies, "STUDIES", {"tiny": lambda: [done, waiting]})

@@ -54,6 +54,7 @@ def test_a_market_without_limit_does_not_hide_the_best_plan(market_kg, solver):
     assert (plan.status, plan.total_cost_usd) == ("optimal", approx(27_000 - 50_000))
 
 
+@pytest.mark.slow
 def test_a_huge_market_does_not_make_a_stopped_search_optimal(ctrl_c):
     market = {"item": "oxygen", "node": "EML1", "days": 914.5, "amount": 1e15, "price_usd": 15_000}
     plan = isru.solve(isru.change(isru.example("cislunar"), {"demands.market": market}))
@@ -128,6 +129,7 @@ def test_absent_keys_add_nothing_to_the_model():
     assert not any(name.startswith(("sold", "launchers", "developed")) for name in names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", [well(SALE | RUNNING | TENTH), hop(FERRY | LAUNCH)], ids=["sale", "stages"])
 def test_a_saved_plan_keeps_the_new_tables(scenario, tmp_path):
     isru.save_plan(plan := isru.solve(scenario), tmp_path)
@@ -143,6 +145,7 @@ def test_a_plan_from_the_first_release_has_a_cash_flow():
     assert plan.cash_flow["spent_usd"].sum() == approx(plan.total_cost_usd)
 
 
+@pytest.mark.slow
 def test_a_sweep_reports_revenue_and_payback(tmp_path):
     results = isru.sweep(well(SALE), {"demands.water.price_usd": [1, 5]}, tmp_path, jobs=1)
     assert results["revenue_usd"].tolist() == approx([0, 25_000])
