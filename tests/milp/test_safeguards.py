@@ -47,9 +47,8 @@ def tolerant(tolerance):
 
 
 def test_rows_and_columns_are_scaled_so_that_a_milligram_is_delivered():
-    pill = {"item": "pill", "node": "A", "days": 0}
-    changes = {"commodities.pill": {}, "supplies.pill": pill | {"price_usd": 1e9}}
-    assert cost(hop(changes | {"demands.pill": pill | {"node": "B", "days": 1, "amount": 1e-6}})) == approx(4500)
+    changes = {"demands.cargo.amount": 1e-6, "arcs.up.delta_v_km_s": 4e-6, "vehicles.tug.propellant_capacity_kg": 1e5}
+    assert cost(hop(changes)) == approx(500.001)  # a tug, and the gram of fuel that it burns
 
 
 def test_a_nearly_integral_solution_is_polished():
@@ -76,10 +75,9 @@ def test_a_big_m_is_tightened_so_that_the_solver_sees_the_constraint():
 def test_a_big_m_that_cannot_be_tightened_is_hidden_from_the_solver():
     built, made = cp.Variable(boolean=True), cp.Variable(nonneg=True)  # free, so no cost limits it
     seen = []
-    assert (
-        solved(compile_program(1000 * built, [made <= 1e12 * built, made >= 100]), recording(seen)).primal_bound == 1000
-    )
-    assert max(abs(program.A).max() for program in seen) <= MAX_COEFFICIENT
+    program = compile_program(1000 * built, [made <= 1e12 * built, made >= 100])
+    assert solved(program, recording(seen)).primal_bound == 1000
+    assert max(abs(each.A).max() for each in seen) <= MAX_COEFFICIENT
 
 
 def test_tiny_costs_are_scaled_up():
@@ -105,7 +103,7 @@ def test_a_capped_cost_that_is_paid_after_all_is_restored():
 def test_breaking_ties_leaves_alone_an_integer_with_a_big_m():
     built, made = cp.Variable(boolean=True), cp.Variable(nonneg=True)
     idle, spare = cp.Variable(integer=True, bounds=[0, 3]), cp.Variable(nonneg=True)
-    program = compile_program(made, [made <= 1e12 * built, made >= 100, spare <= idle])
+    program = compile_program(made, [made <= 1e15 * built, made >= 100, spare <= idle])
     x = program.vector({built: 1, made: 100, idle: 3}, 0.0)
     _, x = minimise_cost_second(1000 * built + idle, program, x, SearchState(gap=1e-9))
     program.set_values(x)
