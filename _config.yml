@@ -30,6 +30,8 @@ sphinx:
     bibtex_default_style: unsrt
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_use_rtype: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     html_static_path: [book/static]
     html_css_files: [book.css]
     html_theme_options:

@@ -59,8 +59,16 @@ def hedge(
         Stop once the expected cost is proved to be within this share of the optimum.
     time_limit : float, optional
         The seconds that the whole call may take. By default there is no limit.
-    threads, solver, formulation, seed, progress
-        These mean what they do in :func:`solve`.
+    threads : int
+        The number of cores that the search may use.
+    solver : str
+        The mixed-integer solver, as in :func:`solve`.
+    formulation : str
+        ``tuned`` adds our speed-ups, and ``plain`` leaves them out.
+    seed : int
+        The random seed of HiGHS or Gurobi.
+    progress : bool, optional
+        Whether to show a progress line, as in :func:`solve`.
 
     Returns
     -------

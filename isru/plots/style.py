@@ -93,10 +93,14 @@ def drawing(
 
     Parameters
     ----------
-    width, height : float
-        The size of the figure, in inches.
-    rows, columns : int, default 1
-        The shape of the grid of axes.
+    width : float
+        The width of the figure, in inches.
+    height : float
+        The height of the figure, in inches.
+    rows : int, default 1
+        The number of rows of axes.
+    columns : int, default 1
+        The number of columns of axes.
     **layout
         Passed to ``Figure.subplots``: for example ``sharex`` or ``height_ratios``.
 
