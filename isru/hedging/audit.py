@@ -32,9 +32,8 @@ def hedge_faults(hedge: "Hedge") -> list[str]:
         faults += [f"future '{name}': {fault}" for fault in audit.faults(plan)]
     if faults:
         return faults
-    return nonanticipativity_faults(hedge.plans, hedge.known_on_day) + _cost_faults(
-        hedge
-    )
+    faults = nonanticipativity_faults(hedge.plans, hedge.known_on_day)
+    return faults + _cost_faults(hedge)
 
 
 def _cost_faults(hedge: "Hedge") -> list[str]:

@@ -149,7 +149,7 @@ class FuturesReader:
         with suppress(ValueError):  # `_check_file` reports a bad day
             known_on_day = number(raw_value(self.data, "known_on_day"))
         base_structure = _NetworkStructure(base, known_on_day)
-        base_warnings = set(_scenario_warnings(base))
+        base_warnings = set(checks.scenario_warnings(base))
 
         for name, future in self.raw_futures.items():
             changes = _Changes(
@@ -162,7 +162,7 @@ class FuturesReader:
             if scenario is None or findings:
                 continue
             self.scenarios[name] = scenario
-            for finding in _scenario_warnings(scenario):
+            for finding in checks.scenario_warnings(scenario):
                 if finding not in base_warnings:
                     self.warnings.append(changes.trace_back(finding))
             structure = _NetworkStructure(scenario, known_on_day)
@@ -178,10 +178,6 @@ class FuturesReader:
                 f"the limit is {limits.MODEL_SIZE:,}"
             )
             yield ("futures",), cause
-
-
-def _scenario_warnings(scenario: Scenario) -> list[Finding]:
-    return [*checks.unit_warnings(scenario), *checks.modelling_warnings(scenario)]
 
 
 class _Changes:

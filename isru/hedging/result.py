@@ -237,15 +237,7 @@ class Hedge(Result):
             for name, of_future in self.shortfalls.items()
             for shortfall in of_future
         ]
-        return summary | {
-            "seconds": self.seconds,
-            "interrupted": self.interrupted,
-            "shortfalls": shortfalls,
-            "causes": list(self.causes),
-            "warnings": list(self.warnings),
-            "options": self.options,
-            "versions": self.versions,
-        }
+        return summary | self._run_summary(shortfalls)
 
     def _future(self, name: str) -> dict[str, Any]:
         """Return one future's part of the summary."""

@@ -54,6 +54,18 @@ class Result:
         """Whether there is a plan."""
         return self.total_cost_usd is not None
 
+    def _run_summary(self, shortfalls: list[dict[str, Any]]) -> dict[str, Any]:
+        """Return the keys that end every summary, which say how the solve went."""
+        return {
+            "seconds": self.seconds,
+            "interrupted": self.interrupted,
+            "shortfalls": shortfalls,
+            "causes": list(self.causes),
+            "warnings": list(self.warnings),
+            "options": self.options,
+            "versions": self.versions,
+        }
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(Result):
@@ -244,18 +256,11 @@ class Plan(Result):
         if self.added_rules:
             summary["added_rules"] = self.added_rules
         vehicles, commodities = self.scenario.vehicles, self.scenario.commodities
-        return summary | {
-            "plant_mass_kg": self.plant_mass_kg if self.found else {},
-            "vehicle_designs": self._designs(vehicles, "propellant_capacity_kg"),
-            "tank_designs": self._designs(commodities, "capacity_kg"),
-            "seconds": self.seconds,
-            "interrupted": self.interrupted,
-            "shortfalls": [asdict(shortfall) for shortfall in self.shortfalls],
-            "causes": list(self.causes),
-            "warnings": list(self.warnings),
-            "options": self.options,
-            "versions": self.versions,
-        }
+        summary["plant_mass_kg"] = self.plant_mass_kg if self.found else {}
+        summary["vehicle_designs"] = self._designs(vehicles, "propellant_capacity_kg")
+        summary["tank_designs"] = self._designs(commodities, "capacity_kg")
+        shortfalls = [asdict(shortfall) for shortfall in self.shortfalls]
+        return summary | self._run_summary(shortfalls)
 
     def _designs(self, section: dict[str, Any], capacity_key: str) -> dict[str, Any]:
         """Return the size of each designed type in one section of the scenario."""

@@ -154,7 +154,12 @@ def _zero_time_loop(scenario: Scenario) -> Iterator[Finding]:
         yield ("arcs",), cause
 
 
-def unit_warnings(scenario: Scenario) -> Iterator[Finding]:
+def scenario_warnings(scenario: Scenario) -> list[Finding]:
+    """Return a warning for each value that is allowed but was probably not meant."""
+    return [*_unit_warnings(scenario), *_modelling_warnings(scenario)]
+
+
+def _unit_warnings(scenario: Scenario) -> Iterator[Finding]:
     """Yield a warning for each value that is allowed but looks like another unit."""
     if not 9 < scenario.g0_m_s2 < 10.5:
         cause = (
@@ -207,7 +212,7 @@ def unit_warnings(scenario: Scenario) -> Iterator[Finding]:
             yield ("plants", name, "life_days"), cause
 
 
-def modelling_warnings(scenario: Scenario) -> Iterator[Finding]:
+def _modelling_warnings(scenario: Scenario) -> Iterator[Finding]:
     """Yield a warning for each value that is allowed but has a surprising effect."""
     yield from _output_at_zero_mass(scenario)
 

@@ -183,8 +183,7 @@ def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
     if faults or scenario is None:
         raise InputError(*(message for _, message in sorted(faults)))
 
-    doubts = [*checks.unit_warnings(scenario), *checks.modelling_warnings(scenario)]
-    for path, cause in doubts:
+    for path, cause in checks.scenario_warnings(scenario):
         _, message = locate(path, cause)
         warnings.warn(message, InputWarning, stacklevel=3)
     return scenario

@@ -4,7 +4,6 @@ They find plans from a few years at a time, and they prove no bound.
 """
 
 import math
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -114,10 +113,10 @@ class RollingHorizon:
 
     def _search_window(self, tree: Tree, nodes: float, seconds: float) -> Array | None:
         """Search within these limits; for a first solution, ten times the nodes."""
-        until = time.monotonic() + seconds
+        until = self.state.deadline.within(seconds)
 
         def enough() -> bool:
-            used_up = tree.nodes >= nodes or time.monotonic() > until
+            used_up = tree.nodes >= nodes or until.has_passed()
             return used_up and tree.primal_bound < math.inf
 
         self.race.search(tree, enough, 10 * nodes)

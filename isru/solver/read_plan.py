@@ -1,19 +1,22 @@
 """Reads the values of a solved framework into the tables of a plan."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from isru.model.amounts import Amounts
 from isru.model.flows import Flows
 from isru.model.framework import Framework
 from isru.model.scale import Structure
 from isru.model.transformation import burn
+from isru.network import Event
 from isru.plan import Plan, Status, cash_flow
 from isru.plan.tables import TABLES, make_table
 from isru.scenario.curves import Array
+from isru.scenario.schema import Demand, Supply
 from isru.scenario.sizes import typical_mass_kg
 
 Row = tuple[Any, ...]
@@ -25,16 +28,18 @@ def read_plan(framework: Framework, status: Status, has_rules: bool) -> Plan:
     ``has_rules`` says that an added constraint may have asked for a plant of no mass,
     output or cost, so that such a plant counts as built.
     """
-    scenario = framework.flows.scenario
+    flows = framework.flows
+    scenario = flows.scenario
     if status in ("infeasible", "no_plan"):
         return Plan(scenario, status)
+    draws, sales = flows.network.draws, flows.network.sales
     rows = _leg_rows(framework)
-    rows["purchases"] = list(_purchases(framework.flows))
+    rows["purchases"] = list(_trades(flows, draws, scenario.supplies, flows.drawn))
     rows["production"] = _production(framework)
     rows["plants"] = list(_plants(framework, has_rules))
     rows["vehicles"] = list(_vehicles(framework))
     rows["launchers"] = list(_launchers(framework))
-    rows["sales"] = list(_sales(framework))
+    rows["sales"] = list(_trades(flows, sales, scenario.demands, framework.sales.sold))
     tables = {name: make_table(name, rows[name]) for name in TABLES}
     tables["costs"] = make_table("costs", cash_flow.costs(scenario, tables))
     plan = Plan(
@@ -82,22 +87,18 @@ def _arrivals(framework: Framework) -> Array:
     return np.where(arriving < 1e-9 * size + 1e-12 * load, 0.0, arriving)
 
 
-def _purchases(flows: Flows) -> Iterator[Row]:
-    for draw, amounts in zip(flows.network.draws, flows.drawn.value, strict=True):
-        item = flows.scenario.supplies[draw.supply].item
-        amount = amounts[flows.columns.index[item]]
+def _trades(
+    flows: Flows,
+    trades: Sequence[tuple[str, Event]],
+    entries: Mapping[str, Supply | Demand],
+    amounts: Amounts,
+) -> Iterator[Row]:
+    """Yield a row for each draw from a supply, or sale to a demand, that is made."""
+    for (name, event), row in zip(trades, amounts.value, strict=True):
+        item = entries[name].item
+        amount = row[flows.columns.index[item]]
         if amount:
-            yield draw.supply, item, *draw.event, amount
-
-
-def _sales(framework: Framework) -> Iterator[Row]:
-    flows = framework.flows
-    sold = framework.sales.sold.value
-    for sale, amounts in zip(flows.network.sales, sold, strict=True):
-        item = flows.scenario.demands[sale.demand].item
-        amount = amounts[flows.columns.index[item]]
-        if amount:
-            yield sale.demand, item, *sale.event, amount
+            yield name, item, *event, amount
 
 
 def _launchers(framework: Framework) -> Iterator[Row]:
