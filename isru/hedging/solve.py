@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from isru.api import has_feature
+from isru.api import has_feature, tuned_search
 from isru.errors import AuditError, InputError, SolverError
 from isru.hedging.audit import nonanticipativity_faults
 from isru.hedging.futures import Futures, load_futures
@@ -19,13 +19,13 @@ from isru.hedging.two_stage import TwoStageProgram, titled
 from isru.milp.state import cutoff
 from isru.plan import Plan
 from isru.scenario import Scenario
-from isru.solver.optimiser import MakeSpeedUp, Optimiser, start_optimiser
+from isru.solver.optimiser import Optimiser, start_optimiser
 from isru.solver.options import Options
 
 # Of the time, for the hedge itself if its values are wanted too.
 HEDGE_SHARE = 2 / 3
 # Of the hedge's time, for all the futures together. The rest is for each by itself.
-EXTENSIVE_FORM_SHARE = 0.85
+EXTENSIVE_FORM_SHARE = 0.95
 
 
 def hedge(
@@ -103,7 +103,7 @@ def hedge(
     options = Options(gap, time_limit, threads, solver, formulation, seed)
     _check_types(scenario, futures)
     values = _as_bool(values)
-    with start_optimiser(options, progress, _speed_up()) as optimiser:
+    with start_optimiser(options, progress, tuned_search()) as optimiser:
         if not isinstance(futures, Futures):
             futures = load_futures(futures, scenario)
         program = TwoStageProgram.build(scenario, futures)
@@ -129,14 +129,6 @@ def hedge(
     }
     interrupted = optimiser.deadline.interrupt.requested
     return optimiser.stamp(replace(result, plans=plans, interrupted=interrupted))
-
-
-def _speed_up() -> MakeSpeedUp | None:
-    if not has_feature("search"):
-        return None
-    from isru.hedging.decomposition import DecomposingSearch
-
-    return DecomposingSearch
 
 
 def _check_types(scenario: object, futures: object) -> None:

@@ -85,13 +85,13 @@ def _optimise_bounds(program: Program, state: SearchState) -> Array:
     at_most = state.primal_bound + 1e-4 * abs(state.primal_bound) + 1e-4
     relaxed = relax_big_m(program, continuous_too=True).relax()
     relaxed = relaxed.with_objective(0 * program.cost, old_at_most=at_most)
-    lp = highs.load_model(relaxed, presolve="off")
+    lp = highs.Relaxation(relaxed, state.deadline, presolve="off")
 
     # A bound on the sum of a group holds for each of its columns, and takes one solve.
     groups = np.array_split(columns, min(len(columns), MAX_GROUPS))
     while groups and not state.deadline.has_passed():
         group = groups.pop()
-        most = highs.maximise_sum(lp, group)
+        most = -lp.minimise_sum(group, sign=-1.0)
         if most > SMALL_RANGE and len(group) > 1:
             groups += np.array_split(group, 2)
             continue

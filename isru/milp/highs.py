@@ -2,19 +2,29 @@
 
 import math
 import threading
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 
 from isru.errors import Inconclusive, Unbounded
-from isru.milp.program import Array, Program
+from isru.milp.deadline import Deadline
+from isru.milp.program import Array, Mask, Program
 from isru.milp.state import SearchState
 
 ModelStatus = highspy.HighsModelStatus
 FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 HAS_DUAL_BOUND = (ModelStatus.kOptimal, ModelStatus.kTimeLimit, ModelStatus.kInterrupt)
+LARGE_ROWS = 2000  # an LP with more rows may take seconds
+# These heuristics are slow, and HiGHS cannot be stopped during one.
+NO_SUB_MIPS = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
+}
+# Says whether to stop, given the dual bound after each of HiGHS's steps so far. A step
+# is about a round of cuts, or a node. Unlike seconds, steps are the same in every run.
+StoppingRule = Callable[[list[float]], bool]
 TIGHT_TOLERANCES = {
     "presolve": "off",
     "mip_feasibility_tolerance": 1e-9,
@@ -65,63 +75,92 @@ def lp_algorithm(program: Program) -> str:
 
     The interior-point method is far quicker on a large one whose integers are free.
     """
-    if program.A.shape[0] > 2000 and program.integer.any():
+    if program.A.shape[0] > LARGE_ROWS and program.integer.any():
         return "ipx"
     return "simplex"
 
 
-def solve_lp(program: Program, seconds: float = math.inf) -> Array | None:
-    """Return an optimum of the LP relaxation, or None if none was found."""
-    smaller, kept, x = program.presolve()
+class Relaxation:
+    """A program's LP relaxation in HiGHS, to be changed and solved many times."""
+
+    def __init__(self, program: Program, deadline: Deadline, **options: Any) -> None:
+        self.highs = load_model(program.relax(), **options)
+        self.deadline = deadline
+        if program.A.shape[0] > LARGE_ROWS:
+
+            def check_for_ctrl_c(event: Any) -> None:
+                event.interrupt(deadline.interrupt.requested)
+
+            self.highs.cbIpmInterrupt.subscribe(check_for_ctrl_c)
+
+    def solve(self) -> highspy.HighsModelStatus:
+        """Solve the LP, or give up at the deadline. Returns its status."""
+        # HiGHS's clock runs on from one solve to the next.
+        limit = self.highs.getRunTime() + max(self.deadline.seconds_left(), 0.0)
+        self.highs.setOptionValue("time_limit", limit)
+        return run_model(self.highs)
+
+    def solution(self) -> Array:
+        return np.array(self.highs.getSolution().col_value)
+
+    def minimise_sum(self, columns: NDArray[np.intp], sign: float = 1.0) -> float:
+        """Minimise ``sign`` times the sum of some columns, if there is no objective.
+
+        Returns minus infinity if the LP is not solved to optimality.
+        """
+        chosen = columns.astype(np.int32)
+        self.highs.changeColsCost(len(chosen), chosen, np.full(len(chosen), sign))
+        least = -math.inf
+        if self.solve() == ModelStatus.kOptimal:
+            least = float(self.highs.getObjectiveValue())
+        self.highs.changeColsCost(len(chosen), chosen, np.zeros(len(chosen)))
+        return least
+
+
+def solve_lp(
+    program: Program, deadline: Deadline | None = None, rows: Mask | bool = True
+) -> Array | None:
+    """Return an optimum of the LP relaxation over these rows, or None if none is found."""
+    smaller, kept, x = program.presolve(rows)
     if not kept.any():
         return None if smaller.A.shape[0] else x  # a row that is left is violated
-    options = {"time_limit": max(seconds, 0.0), "solver": lp_algorithm(smaller)}
-    highs = load_model(smaller.relax(), **options)
-    status = run_model(highs)
+    lp = Relaxation(smaller, deadline or Deadline(), solver=lp_algorithm(smaller))
+    status = lp.solve()
     if status == ModelStatus.kUnbounded:
         raise Unbounded
     if status != ModelStatus.kOptimal:
         return None
-    x[kept] = highs.getSolution().col_value
+    x[kept] = lp.solution()
     x[np.abs(x) * program.column_max() < 1e-10] = 0  # the simplex method's round-off
     return np.clip(x, program.lower, program.upper)
 
 
-def maximise_sum(lp: highspy.Highs, columns: NDArray[np.intp]) -> float:
-    """Maximise the sum of some columns of an LP that has no objective.
-
-    Returns infinity if the LP is not solved to optimality.
-    """
-    chosen = columns.astype(np.int32)
-    lp.changeColsCost(len(chosen), chosen, np.full(len(chosen), -1.0))
-    most = math.inf
-    if run_model(lp) == ModelStatus.kOptimal:
-        most = -float(lp.getObjectiveValue())
-    lp.changeColsCost(len(chosen), chosen, np.zeros(len(chosen)))
-    return most
-
-
 def solve_mip(program: Program, state: SearchState, **options: Any) -> None:
     """Run HiGHS's MIP solver until it ends, or until the state says to stop."""
-    thread = MipThread(program, state, **options)
-    thread.start()
-    while thread.is_alive() and not state.should_stop():
-        thread.join(0.02)
-    thread.cancelled = True
-    thread.join(0.05)
+    with MipThread(program, state, **options) as thread:
+        thread.wait()
 
 
 class MipThread(threading.Thread):
     """HiGHS's branch and cut, which records its solutions and bounds in a state.
 
     It has its own thread because HiGHS can go for seconds without looking at the
-    clock or at Ctrl-C.
+    clock or at Ctrl-C. The thread runs for the length of a ``with`` block, or until
+    it has done ``enough``.
     """
 
-    def __init__(self, program: Program, state: SearchState, **options: Any) -> None:
+    def __init__(
+        self,
+        program: Program,
+        state: SearchState,
+        enough: StoppingRule = lambda bounds: False,
+        **options: Any,
+    ) -> None:
         super().__init__(name="HiGHS")
         self.program = program
         self.state = state
+        self.enough = enough
+        self.bounds: list[float] = []
         self.cancelled = False
         defaults = {
             "random_seed": state.seed,
@@ -137,12 +176,35 @@ class MipThread(threading.Thread):
             columns = np.arange(len(state.incumbent), dtype=np.int32)
             self.highs.setSolution(len(columns), columns, state.incumbent)
 
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.cancelled = True
+        self.join(0.05)
+
+    def wait(self) -> None:
+        """Wait until HiGHS ends, or until the state says to stop."""
+        while self.is_alive() and not self.state.should_stop():
+            self.join(0.02)
+
+    def take_better_solutions(self) -> None:
+        """Pass HiGHS the solutions that another thread records in the state."""
+
+        def offer(event: Any) -> None:
+            if self.state.primal_bound < event.data_out.mip_primal_bound:
+                event.data_in.setSolution(self.state.incumbent)
+
+        self.highs.cbMipUserSolution.subscribe(offer)
+
     def _on_solution(self, event: Any) -> None:
         self._record_solution(event.data_out.mip_solution)
 
     def _on_step(self, event: Any) -> None:
         self._record_bound(event.data_out.mip_dual_bound)
-        if self.cancelled:
+        self.bounds.append(self.state.dual_bound)
+        if self.cancelled or self.enough(self.bounds):
             event.interrupt()
 
     def _record_solution(self, values: Any) -> None:
@@ -170,3 +232,5 @@ class MipThread(threading.Thread):
             self._record_bound(info.mip_dual_bound)
         elif status == ModelStatus.kOptimal:
             self.state.update_bound(info.objective_function_value)
+        if self.state.is_optimal():
+            self.state.finished = True

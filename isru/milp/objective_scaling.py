@@ -38,6 +38,13 @@ class ObjectiveScale:
         unit = float(power_of_two(size / SCALED_OBJECTIVE))
         return cls(unit, max(MAX_COST_RATIO * size, least_cap))
 
+    @classmethod
+    def guess(cls, program: Program) -> "ObjectiveScale":
+        """Return a scale from the costs alone, for use before anything is solved."""
+        costs = _distinct_costs(program)
+        median_cost = costs[(len(costs) - 1) // 2]
+        return cls.for_value(program, 100 * median_cost)
+
     def apply(self, program: Program) -> Program:
         capped = np.minimum(program.cost, self.cap)
         cost = np.where(program.lower < 0, program.cost, capped)
@@ -84,15 +91,17 @@ def minimise(program: Program, method: Method, state: SearchState) -> Program:
 
 def _scale_from_relaxation(program: Program, state: SearchState) -> ObjectiveScale:
     """Choose a first scale from the LP relaxation, which also gives the first bound."""
-    costs = _distinct_costs(program)
-    median_cost = costs[(len(costs) - 1) // 2]
-    first_guess = ObjectiveScale.for_value(program, 100 * median_cost)
+    first_guess = ObjectiveScale.guess(program)
+    # Without a solution, most of the time is kept for finding one.
+    share = 0.25 if state.incumbent is None else 1.0
     relaxed = relax_big_m(program)
 
     scale = first_guess
     for _ in range(4):
         scaled = scale.apply(relaxed)
-        x = highs.solve_lp(scaled, state.deadline.seconds_left() / 4)
+        x = highs.solve_lp(scaled, state.deadline.after_share(share))
+        if x is None and state.incumbent is not None:
+            return ObjectiveScale.for_value(program, state.primal_bound)
         if x is None:
             return scale
         if program.objective(x) == 0:

@@ -60,6 +60,13 @@ class Program:
         np.maximum.at(largest, entries.col, np.abs(entries.data))
         return largest
 
+    def latest_in_row(self, period: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Given each column's period, or -1 for none, return the latest in each row."""
+        entries = self.A.tocoo()
+        latest = np.full(self.A.shape[0], -1)
+        np.maximum.at(latest, entries.row, period[entries.col])
+        return latest
+
     def violated_rows(self, x: Array) -> Mask:
         """Mark the rows that x violates by more than rounding."""
         activity = self.A @ x
@@ -79,9 +86,9 @@ class Program:
         """Return a copy in which these columns, by default all, are continuous."""
         return replace(self, integer=self.integer & ~np.asarray(which))
 
-    def with_rows(self, inequalities: Sequence[cp.Constraint]) -> "Program":
+    def with_rows(self, constraints: Sequence[cp.Constraint]) -> "Program":
         """Return a copy with more rows, each scaled to a largest coefficient of 1."""
-        more = compile_program(cp.Constant(0.0), inequalities)
+        more = compile_program(cp.Constant(0.0), constraints)
         shared = {v: self.columns[v] for v in more.columns if v in self.columns}
         our_column = more.vector(shared, -1).astype(int)
         known = np.flatnonzero(our_column >= 0)
@@ -90,12 +97,13 @@ class Program:
             shape=(len(our_column), len(self.cost)),
         )
         rows = more.A @ to_our_columns
-        size = np.maximum(abs(rows).max(axis=1).toarray().ravel(), 1e-300)
+        size = abs(rows).max(axis=1).toarray().ravel()
+        size[size == 0] = 1
         rows = sparse.diags_array(1 / size) @ rows
         return replace(
             self,
             A=sparse.csc_array(sparse.vstack([self.A, rows])),
-            row_lower=np.append(self.row_lower, more.row_lower),
+            row_lower=np.append(self.row_lower, more.row_lower / size),
             row_upper=np.append(self.row_upper, more.row_upper / size),
         )
 
@@ -134,7 +142,9 @@ class Program:
         optimum, the columns that it keeps, and an x with the values of the others.
         """
         lower, upper = self.lower, self.upper.copy()
-        plus, minus = _positive_part(self.A), _positive_part(-self.A)
+        is_zero = (lower == 0) & (upper == 0)
+        entries = self.A @ sparse.diags_array(np.where(is_zero, 0.0, 1.0))  # for speed
+        plus, minus = _positive_part(entries), _positive_part(-entries)
         equality = np.isfinite(self.row_lower) & rows
         while True:
             least = plus @ lower - minus @ upper

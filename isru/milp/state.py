@@ -56,6 +56,10 @@ class SearchState:
         """Return whether the gap is proved, or that there is no solution."""
         return self.can_prune(self.dual_bound)
 
+    def is_within(self, gap: float) -> bool:
+        """Return whether the incumbent is proved to be within this gap of the optimum."""
+        return self.dual_bound >= cutoff(self.primal_bound, gap)
+
     def can_prune(self, bound: float) -> bool:
         """Return whether a bound is within the gap of the incumbent, up to rounding."""
         return bound + self.abs_tolerance >= cutoff(self.primal_bound, self.gap + 1e-8)
@@ -69,7 +73,7 @@ class SearchState:
         return self.deadline.has_passed() or self.gap_is_closed()
 
     def gap_is_closed(self) -> bool:
-        return self.finished or self.dual_bound >= cutoff(self.primal_bound, self.gap)
+        return self.finished or self.is_within(self.gap)
 
 
 # A method searches a program, and records its solutions and bounds in the state.

@@ -17,11 +17,12 @@ from numpy.typing import NDArray
 from isru.milp import highs
 from isru.milp.highs import ModelStatus
 from isru.milp.program import Array, Mask, Program
-from isru.milp.state import cutoff
+from isru.milp.state import SearchState, cutoff
 
 INTEGRALITY_TOLERANCE = 1e-9
 DOWN, UP = 0, 1
 STRONG_BRANCHING_PIVOTS = 25
+MAX_UNTRIED = 30  # candidates of one node that have no pseudo-cost yet
 MEMORY = 0.6  # the weight that a variable's earlier branches keep beside its latest
 DIVE_SHARE = 0.03  # with an incumbent, dives stay within this share of the dual bound
 # A node takes a few dozen pivots, so set-up that pays in a long solve does not here.
@@ -46,23 +47,28 @@ class Undecided(Exception):
 
 
 class Tree:
-    """Searches a program, over the chosen rows only, for solutions below a cutoff."""
+    """Searches a program, over the chosen rows only, for solutions below a cutoff.
+
+    It takes its deadline and its seed from the state, and records nothing there.
+    """
 
     def __init__(
         self,
         program: Program,
+        state: SearchState,
         gap: float,
-        seed: int,
         primal_bound: float = math.inf,
         rows: Mask | bool = True,
     ) -> None:
+        self.state = state
         self.program, self.kept, self.fixed_values = program.presolve(rows)
         self.integers = np.flatnonzero(self.program.integer).astype(np.int32)
         self.original_columns = np.flatnonzero(self.kept)[self.integers]
         self.column_max = self.program.column_max()[self.integers]
-        self.lp = highs.load_model(
-            self.program.relax(), random_seed=seed, **SHORT_SOLVES
+        self.relaxation = highs.Relaxation(
+            self.program, state.deadline, random_seed=state.seed, **SHORT_SOLVES
         )
+        self.lp = self.relaxation.highs
         self.max_pivots = 1000 + 5 * sum(self.program.A.shape)
 
         self.gap = gap
@@ -95,8 +101,12 @@ class Tree:
         self.rise[:, ours] = other.rise[:, theirs]
         self.moved[:, ours] = other.moved[:, theirs]
 
-    def search(self, stop: Callable[[], bool], nodes: float = math.inf) -> None:
-        """Work until the tree ends, it has ``nodes`` in all, or ``stop()`` is true."""
+    def search(self, enough: Callable[[], bool], nodes: float = math.inf) -> None:
+        """Work until the tree ends, it has ``nodes`` in all, or ``enough()`` is true."""
+
+        def stop() -> bool:
+            return enough() or self.state.should_stop()
+
         while not self.ended and self.nodes < nodes and not stop():
             self.diving = self.diving or heapq.heappop(self.queue)
             try:
@@ -161,11 +171,13 @@ class Tree:
         if node.basis is not None:
             lp.setBasis(node.basis)
         for _ in range(2):
-            status = highs.run_model(lp)
+            status = self.relaxation.solve()
             if status == ModelStatus.kOptimal:
                 return float(lp.getObjectiveValue())
             if status in (ModelStatus.kInfeasible, ModelStatus.kObjectiveBound):
                 return math.inf
+            if self.state.deadline.has_passed():
+                break
             if estimate:
                 return max(float(lp.getObjectiveValue()), node.bound)
             lp.clearSolver()
@@ -212,6 +224,11 @@ class Tree:
             candidates = candidates[~low_priority]
         candidates = _without_repeats(candidates, x)
 
+        is_new = (self.moved[:, candidates] == 0).any(axis=0)
+        # The totals, which move the bound most, are the last columns.
+        later_new = np.cumsum(is_new[::-1])[::-1]
+        candidates = candidates[~is_new | (later_new <= MAX_UNTRIED)]
+
         untried = np.argwhere(self.moved[:, candidates] == 0)
         for side, position in untried:  # strong branching gives a first pseudo-cost
             if stop():
@@ -243,6 +260,32 @@ class Tree:
         if has_basis:
             child.basis = None
         return child
+
+
+class SingleTree:
+    """One tree over the whole program, which shares its bounds with the state."""
+
+    def __init__(self, program: Program, state: SearchState) -> None:
+        self.state = state
+        self.tree = Tree(program, state, state.gap)
+
+    def search(self, nodes: float) -> None:
+        """Work until the tree ends, or it has this many nodes in all."""
+
+        def share_and_go_on() -> bool:
+            self._share_bounds()
+            return False
+
+        self.tree.search(share_and_go_on, nodes)
+        self._share_bounds()
+
+    def _share_bounds(self) -> None:
+        tree, state = self.tree, self.state
+        if tree.incumbent is not None:
+            state.update_incumbent(tree.incumbent, tree.primal_bound)
+        tree.incumbent = None
+        tree.primal_bound = state.primal_bound
+        state.update_bound(tree.dual_bound)
 
 
 def _child(parent: TreeNode, x: Array, side: int, variable: int) -> TreeNode:

@@ -5,12 +5,28 @@ that holds is read from the rows, a user's included, so a count that cannot safe
 rounded stays an integer.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import NDArray
 
 from isru.milp.program import Array, Mask, Program
+from isru.milp.state import SearchState
 
 UP, DOWN = 1.0, -1.0
+
+
+@contextmanager
+def relaxing_waits(
+    program: Program, waiting: Mask, state: SearchState
+) -> Iterator[Program]:
+    """Give the program with its implied integers relaxed, and round them afterwards."""
+    direction = safe_rounding(program, waiting)
+    yield program.relax(direction != 0)
+    state.pool = [(round_towards(x, direction), value) for x, value in state.pool]
+    if state.incumbent is not None:
+        state.incumbent = round_towards(state.incumbent, direction)
 
 
 def safe_rounding(program: Program, waiting: Mask) -> Array:

@@ -7,15 +7,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isru.milp import highs
 from isru.milp.program import Array, Mask, Program
+from isru.milp.state import SearchState
 from isru.search.branch_and_bound import Tree
-from isru.search.race import Race
 
 STEP = 9  # integer decisions in one period
 MARGIN = 2  # periods on each side of a reopened window in which loads may change
-WIDTHS = (2, 3, 4, 5, 6)  # of the reopened windows, in periods
+WIDTHS = (2, 4)  # of the reopened windows, in periods
 NODES = 300  # for one window
 
 
@@ -32,24 +33,28 @@ QUICK = WindowSettings(width=1, look_ahead=2, first_look_ahead=6, nodes=30)
 THOROUGH = WindowSettings(width=2, look_ahead=4, first_look_ahead=20, nodes=NODES)
 
 
+def periods_of(day: Array, counted: Mask, size: int) -> NDArray[np.intp]:
+    """Cut the days into periods that have about ``size`` of the counted columns each.
+
+    Returns the period of each column, or -1 for one that has no day.
+    """
+    starts = np.unique(np.sort(day[counted])[size::size])
+    return np.where(np.isnan(day), -1, np.searchsorted(starts, day, side="right"))
+
+
 class RollingHorizon:
     """A program cut by day into periods, with equally many ``decisions`` in each."""
 
     def __init__(
-        self, program: Program, day: Array, decisions: Mask, race: Race
+        self, program: Program, day: Array, decisions: Mask, state: SearchState
     ) -> None:
         self.program = program
-        self.race = race
-        self.state = race.state
+        self.state = state
         self.dated = ~np.isnan(day)  # sizes, and a user's own variables, have no day
         is_open = self.dated & decisions & (program.upper > program.lower)
-        starts = np.unique(np.sort(day[is_open])[STEP::STEP])
-        self.periods = len(starts) + 1
-        period = np.searchsorted(starts, day, side="right")
-        self.column_period = np.where(self.dated, period, -1)
-        # A row belongs to the latest period of its columns.
-        latest = (program.A != 0).multiply(self.column_period + 1).max(axis=1)
-        self.row_period = latest.toarray().ravel() - 1
+        self.column_period = periods_of(day, is_open, STEP)
+        self.periods = max(int(self.column_period.max()) + 1, 1)
+        self.row_period = program.latest_in_row(self.column_period)
 
     def _before(self, period: int) -> Mask:
         return self.dated & (self.column_period < period)
@@ -88,16 +93,17 @@ class RollingHorizon:
             fixed |= ~self.dated
             seen = settings.width + settings.look_ahead
         window = self.program.fix(fixed, x).relax(self._from(start + settings.width))
-        return Tree(window, 1e-3, self.state.seed, rows=self.row_period < start + seen)
+        return Tree(window, self.state, 1e-3, rows=self.row_period < start + seen)
 
     def fix_and_optimise(self, width: int) -> None:
         """Reopen each window of the incumbent in turn, until a pass saves little."""
         state = self.state
+        until = state.deadline.after_share(0.25)
         before = math.inf
         while before - state.primal_bound > 5e-3 * abs(state.primal_bound):
             before = state.primal_bound
             for start in range(self.periods - width + 1):
-                if state.incumbent is None or state.should_stop():
+                if state.incumbent is None or state.should_stop() or until.has_passed():
                     return
                 end = start + width
                 fixed = (self._before(start) | self._from(end)) & self.program.integer
@@ -106,7 +112,7 @@ class RollingHorizon:
                     far = self._before(start - MARGIN) | self._from(end + MARGIN)
                     fixed |= far | ~self.dated
                 window = self.program.fix(fixed, state.incumbent)
-                tree = Tree(window, 1e-4, state.seed, state.primal_bound)
+                tree = Tree(window, state, 1e-4, state.primal_bound)
                 found = self._search_window(tree, NODES, math.inf)
                 if found is not None:
                     self._record(found)
@@ -119,7 +125,7 @@ class RollingHorizon:
             used_up = tree.nodes >= nodes or until.has_passed()
             return used_up and tree.primal_bound < math.inf
 
-        self.race.search(tree, enough, 10 * nodes)
+        tree.search(enough, 10 * nodes)
         return tree.incumbent
 
     def _record(self, x: Array) -> None:
@@ -127,6 +133,6 @@ class RollingHorizon:
         program = self.program
         self.state.update_incumbent(x, program.objective(x))
         same_integers = program.fix(program.integer, x)
-        better = highs.solve_lp(same_integers, self.state.deadline.seconds_left())
+        better = highs.solve_lp(same_integers, self.state.deadline)
         if better is not None:
             self.state.update_incumbent(better, program.objective(better))

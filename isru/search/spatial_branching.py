@@ -7,7 +7,7 @@ and a narrower range gives a closer one.
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cvxpy as cp
@@ -15,18 +15,15 @@ import numpy as np
 
 from isru.milp import highs
 from isru.milp.program import Array, Mask, Program
+from isru.milp.state import SearchState
 from isru.model import rules
 from isru.model.framework import Framework
 from isru.search.branch_and_bound import Tree
 from isru.search.implied_integers import UP, round_towards
-from isru.search.race import SECOND, Race
-from isru.search.rival import NO_HEURISTICS, work_of_a_solve
 from isru.search.valid_inequalities import capacity_range_cuts
 
 Ranges = dict[str, tuple[float, float]]  # each type's least and greatest capacity
 NODES = 100  # of the tree within one range, before the ranges are compared again
-SET_UP_WORK = 0.05 * SECOND  # of compiling the cuts for a range
-REPAIR_SOLVES = 200  # the work of giving a solution's units one capacity
 NARROWEST = 1e-6  # range, as a share of the largest capacity
 
 
@@ -50,11 +47,10 @@ class SpatialBranching:
         frameworks: Sequence[Framework],
         program: Program,
         waiting: Mask,
-        race: Race,
+        state: SearchState,
     ) -> None:
         self.program = program
-        self.race = race
-        self.state = race.state
+        self.state = state
         self.sized = [(f, name) for f in frameworks for name in f.flows.columns.sized]
         self.largest: dict[str, float] = {}
         for framework, name in self.sized:
@@ -63,6 +59,7 @@ class SpatialBranching:
         ranges = {name: (0.0, kg) for name, kg in self.largest.items()}
         self.queue = [TreeNode(self.state.dual_bound, ranges)]
         self.latest: Tree | None = None
+        self.nodes = 0  # of all the trees together
         self.stuck = False
 
         amounts: set[cp.Variable] = set()
@@ -75,13 +72,14 @@ class SpatialBranching:
         self.counts = program.integer & program.columns_of(amounts)
         self.waiting = self.counts & waiting
 
-    def search(self, enough: Callable[[], bool]) -> None:
-        while not (self.stuck or enough() or self.state.should_stop()):
-            for node in self._process(heapq.heappop(self.queue), enough):
+    def search(self, nodes: float) -> None:
+        """Work until the search ends, or its trees have this many nodes in all."""
+        while self.nodes < nodes and not (self.stuck or self.state.should_stop()):
+            for node in self._process(heapq.heappop(self.queue)):
                 heapq.heappush(self.queue, node)
             self.state.update_bound(self.queue[0].bound)
 
-    def _process(self, node: TreeNode, enough: Callable[[], bool]) -> list[TreeNode]:
+    def _process(self, node: TreeNode) -> list[TreeNode]:
         """Search a node for a while. Returns it with a better bound, or its halves."""
         if node.tree is None:
             node.tree = self._new_tree(node.ranges)
@@ -90,10 +88,9 @@ class SpatialBranching:
         tree.primal_bound = self.state.primal_bound
         self.stuck = tree.ended
 
-        def found_or_enough() -> bool:
-            return tree.incumbent is not None or enough()
-
-        self.race.search(tree, found_or_enough, tree.nodes + NODES)
+        before = tree.nodes
+        tree.search(lambda: tree.incumbent is not None, before + NODES)
+        self.nodes += tree.nodes - before
         node.bound = max(node.bound, tree.dual_bound)
         if tree.incumbent is None:
             return [node]
@@ -116,8 +113,7 @@ class SpatialBranching:
             cuts += capacity_range_cuts(framework, name, *ranges[name])
         relaxed = self.program.with_rows(cuts).relax(self.waiting)
         without_products = abs(relaxed.A) @ self.product_columns == 0
-        tree = Tree(relaxed, self.state.gap, self.state.seed, rows=without_products)
-        self.race.count(SET_UP_WORK)
+        tree = Tree(relaxed, self.state, self.state.gap, rows=without_products)
         if self.latest:
             tree.copy_pseudo_costs(self.latest)
         return tree
@@ -131,8 +127,7 @@ class SpatialBranching:
             inner,
             mip_max_nodes=NODES,
             objective_bound=self.state.primal_bound,
-            **NO_HEURISTICS,
+            **highs.NO_SUB_MIPS,
         )
         if inner.incumbent is not None:
             self.state.update_incumbent(inner.incumbent, inner.primal_bound)
-        self.race.count(REPAIR_SOLVES * work_of_a_solve(self.program))

@@ -2,34 +2,42 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import cvxpy as cp
 import numpy as np
 
+from isru.milp import highs
 from isru.milp.program import Array, Mask, Program
 from isru.milp.state import SearchState
 from isru.model import rules
 from isru.model.flows import Flows
 from isru.model.framework import Framework
-from isru.search.branch_and_bound import Tree
-from isru.search.implied_integers import round_towards, safe_rounding
-from isru.search.race import SECOND, Race
+from isru.search.bound_rounding import round_bounds
+from isru.search.branch_and_bound import SingleTree
+from isru.search.first_try import first_try
+from isru.search.implied_integers import relaxing_waits
+from isru.search.restriction import Restrictions
 from isru.search.rolling_horizon import QUICK, THOROUGH, WIDTHS, RollingHorizon
 from isru.search.spatial_branching import SpatialBranching
 from isru.search.valid_inequalities import ValidInequalities
 
 Marks = dict[cp.Variable, Array]
-SHORT = 8  # periods; the paper's three-year campaign has 6
-HUGE_ROWS = 5000  # in so large a program the tree would not find a first plan soon
-TRIAL = 10 * SECOND  # the work that the tree gets before the heuristics start
+LARGE_ROWS = 2000  # in a smaller program, HiGHS or the tree finds a first plan soon
+HUGE_ROWS = 5000  # in a larger one, the work at the root takes too long to wait for
+SHORT = 8  # periods, over all the futures; the paper's three-year campaign has 6
+TRIAL_NODES = 100  # of the tree, before any planning by periods
+NEAR_ENOUGH = 0.01  # a gap that leaves planning by periods little to gain
+FIRST_NODES = 500  # of the tree, before its progress is judged
+MOST_DOUBLINGS = 15  # of the tree's nodes, that closing the gap may be expected to take
 
 
 class ExactMethod(Protocol):
     """A search of the whole program, which can be stopped and resumed."""
 
-    def search(self, enough: Callable[[], bool]) -> None: ...
+    def search(self, nodes: float) -> None: ...
 
 
 class TunedSearch:
@@ -38,28 +46,70 @@ class TunedSearch:
     def __init__(self, frameworks: Sequence[Framework], threads: int) -> None:
         self.frameworks = frameworks
         self.threads = threads
+        self.is_sized = any(each.flows.columns.sized for each in frameworks)
         self.constraints: list[cp.Constraint] = []
-        self.aggregates: list[cp.Variable] = []
         self.days: Marks = {}
-        self.own_variables: list[set[cp.Variable]] = []  # of each framework
         for framework in frameworks:
             added = ValidInequalities(framework)
             self.constraints += added.constraints
-            self.aggregates += added.aggregates
             self.days |= added.days
-            own = rules.variables([*framework.constraints, *added.constraints])
-            self.own_variables.append(own)
+
+    def first_plan(self, program: Program, state: SearchState) -> None:
+        """Look for a plan on few flights, if even the relaxation may take long."""
+        if program.A.shape[0] > LARGE_ROWS:
+            networks = [framework.flows for framework in self.frameworks]
+            days = program.vector(self.days, math.nan)
+            waiting = self._columns(program, _waits)
+            Restrictions(networks, program, days, waiting, state).search()
 
     def search(self, program: Program, state: SearchState) -> None:
-        """Search with the implied integers relaxed, and round them at the end."""
+        """Search the whole program, until the gap is closed or the time is up."""
+        program = replace(program, low_priority=self._columns(program, _cargo))
         waiting = self._columns(program, _waits)
-        direction = safe_rounding(program, waiting)
-        relaxed = program.relax(direction != 0)
-        relaxed = replace(relaxed, low_priority=self._columns(program, _cargo))
-        with Race(relaxed, state, self.threads) as race:
-            if not state.should_stop():
-                self._run_methods(relaxed, waiting, race)
-        state.pool = [(round_towards(x, direction), value) for x, value in state.pool]
+        is_huge = program.A.shape[0] > HUGE_ROWS
+        if is_huge and state.incumbent is None:
+            with relaxing_waits(program, waiting, state) as relaxed:
+                self._horizon(relaxed, waiting, state).relax_and_fix(QUICK)
+
+        first_try(program, state, self.is_sized)
+        if state.should_stop():
+            return
+
+        with relaxing_waits(program, waiting, state) as relaxed:
+            relaxed = round_bounds(relaxed, state)
+            exact = self._exact_method(relaxed, waiting, state)
+            with self._highs_on_spare_threads(relaxed, state):
+                if not is_huge:
+                    exact.search(TRIAL_NODES)
+                self._plan_by_periods(relaxed, waiting, state)
+                if self.threads > 1:
+                    exact.search(math.inf)
+                _search_while_bound_rises(exact, state)
+
+        if not state.should_stop():
+            program = replace(program, lower=relaxed.lower)
+            highs.solve_mip(program, state, mip_lp_solver=highs.lp_algorithm(program))
+
+    def _highs_on_spare_threads(self, program, state):
+        if self.threads == 1:
+            return nullcontext()
+        algorithm = highs.lp_algorithm(program)
+        beside = highs.MipThread(
+            program, state, threads=self.threads - 1, mip_lp_solver=algorithm
+        )
+        beside.take_better_solutions()
+        return beside
+
+    def _plan_by_periods(
+        self, program: Program, waiting: Mask, state: SearchState
+    ) -> None:
+        """Look for good plans in a long campaign, where the tree finds them late."""
+        horizon = self._horizon(program, waiting, state)
+        is_long = horizon.periods * len(self.frameworks) > SHORT
+        if is_long and not state.is_within(NEAR_ENOUGH):
+            horizon.relax_and_fix(THOROUGH)
+            for width in WIDTHS:
+                horizon.fix_and_optimise(width)
 
     def _columns(self, program: Program, mark: Callable[[Flows], Marks]) -> Mask:
         marks: Marks = {}
@@ -67,72 +117,36 @@ class TunedSearch:
             marks |= mark(framework.flows)
         return program.vector(marks, 0.0) > 0
 
-    def _run_methods(self, program: Program, waiting: Mask, race: Race) -> None:
-        """Run the exact method, with heuristics in between if the campaign is long."""
-        decisions = program.integer & program.columns_of(self.own_variables[0])
-        decisions &= ~waiting & ~program.columns_of(self.aggregates)
+    def _horizon(
+        self, program: Program, waiting: Mask, state: SearchState
+    ) -> RollingHorizon:
+        """Cut the program into periods by the decisions of its first framework."""
+        variables = rules.variables(self.frameworks[0].constraints)
+        decisions = program.integer & program.columns_of(variables) & ~waiting
         days = program.vector(self.days, math.nan)
-        horizon = RollingHorizon(program, days, decisions, race)
-        exact = self.exact_method(program, waiting, race)
-        if horizon.periods > SHORT:
-            huge = program.A.shape[0] > HUGE_ROWS
-            if not huge:
-                _run_while_gap_halves(exact, race)
-            with race.favoured():
-                if huge:
-                    horizon.relax_and_fix(QUICK)
-                horizon.relax_and_fix(THOROUGH)
-            for width in WIDTHS:
-                horizon.fix_and_optimise(width)
-                if not huge:
-                    exact.search(race.spell(race.work / 4))
-        exact.search(lambda: False)
+        return RollingHorizon(program, days, decisions, state)
 
-    def exact_method(self, program: Program, waiting: Mask, race: Race) -> ExactMethod:
-        if any(framework.flows.columns.sized for framework in self.frameworks):
-            return SpatialBranching(self.frameworks, program, waiting, race)
-        return SingleTree(program, race)
+    def _exact_method(
+        self, program: Program, waiting: Mask, state: SearchState
+    ) -> ExactMethod:
+        if self.is_sized:
+            return SpatialBranching(self.frameworks, program, waiting, state)
+        return SingleTree(program, state)
 
 
-class SingleTree:
-    """One tree over the whole program, which shares its bounds with the state."""
+def _search_while_bound_rises(exact: ExactMethod, state: SearchState) -> None:
+    """Double the nodes again and again, while that promises to close the gap.
 
-    def __init__(self, program: Program, race: Race) -> None:
-        self.race = race
-        self.state = race.state
-        self.tree = Tree(program, self.state.gap, self.state.seed)
-
-    @property
-    def dual_bound(self) -> float:
-        return self.tree.dual_bound
-
-    @property
-    def ended(self) -> bool:
-        return self.tree.ended
-
-    def search(self, enough: Callable[[], bool]) -> None:
-        def share_and_ask() -> bool:
-            self._share_bounds()
-            return enough()
-
-        self.race.search(self.tree, share_and_ask)
-        self._share_bounds()
-
-    def _share_bounds(self) -> None:
-        tree, state = self.tree, self.state
-        if tree.incumbent is not None:
-            state.update_incumbent(tree.incumbent, tree.primal_bound)
-        tree.incumbent = None
-        tree.primal_bound = state.primal_bound
-        state.update_bound(tree.dual_bound)
-
-
-def _run_while_gap_halves(exact: ExactMethod, race: Race) -> None:
-    """Search in fixed budgets of work, and stop when one fails to halve the gap."""
-    while True:
-        before = race.gap()
-        exact.search(race.spell(TRIAL))
-        if race.gap() > before / 2:
+    Each doubling tends to raise the bound by about as much as the one before.
+    """
+    nodes = FIRST_NODES
+    exact.search(nodes)
+    while not state.should_stop():
+        before = state.dual_bound
+        nodes *= 2
+        exact.search(nodes)
+        rise = state.dual_bound - before
+        if not state.can_prune(state.dual_bound + MOST_DOUBLINGS * rise):
             return
 
 

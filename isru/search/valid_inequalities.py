@@ -1,19 +1,22 @@
 """Constraints that every plan already obeys, and that speed up the proof."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import cvxpy as cp
 import numpy as np
 
 from isru.model.amounts import Amounts, placement
 from isru.model.framework import Framework
-from isru.network import Event
+from isru.network import Event, Leg
 from isru.scenario.curves import Array, Piecewise, design_curves
 
 
+Cell = tuple[int, int]  # a leg, and a vehicle type's column of x
+
+
 class ValidInequalities:
-    """The added constraints, their aggregate variables, and the day of each variable.
+    """The added constraints on aggregate variables, and the day of each variable.
 
     An aggregate is a sum of integers, so it excludes no plan. It is there to be
     branched on: "4 spacecraft or 5 by now?" moves the bound, where a branch on one
@@ -24,10 +27,11 @@ class ValidInequalities:
         self.flows = flows = framework.flows
         self.days = _variable_days(framework)
         self.constraints: list[cp.Constraint] = []
-        self.aggregates: list[cp.Variable] = []
+        self.totalled: set[tuple[Cell, ...]] = set()
 
         for name in flows.scenario.vehicles:
             self._add_vehicle_totals(flows.columns.index[name])
+        self._add_window_totals()
         launchers = framework.launchers
         for arc in flows.scenario.arcs:
             slots = [row for row, slot in enumerate(launchers.slots) if slot[0] == arc]
@@ -45,7 +49,6 @@ class ValidInequalities:
     def _new_aggregates(self, days: Array) -> cp.Variable:
         totals = cp.Variable(len(days), name="total", integer=True, nonneg=True)
         self.days[totals] = days
-        self.aggregates.append(totals)
         return totals
 
     def _add_vehicle_totals(self, column: int) -> None:
@@ -70,30 +73,76 @@ class ValidInequalities:
         """Add a running total of a column, over the rows in which it may be above 0."""
         rows = [row for row in rows if amounts.upper[row, column]]
         rows.sort(key=lambda row: days[row])
-        if len(rows) < 2:
-            return
-        each = amounts.at(rows, column)
-        totals = self._new_aggregates(days[rows[1:]])
-        before = cp.hstack([each[:1], totals[:-1]]) if len(rows) > 2 else each[:1]
+        if len(rows) > 1:
+            self._accumulate(amounts.at(rows, column), days[rows])
+
+    def _accumulate(self, each: cp.Expression, days: Array) -> None:
+        """Add the running total of two or more terms, which are in order of day."""
+        totals = self._new_aggregates(days[1:])
+        before = cp.hstack([each[:1], totals[:-1]]) if len(days) > 2 else each[:1]
         self.constraints.append(totals == before + each[1:])
 
     def _add_event_totals(self, column: int) -> None:
         """Add totals of the vehicles that fly out of each event, and that fly in."""
+        groups: dict[tuple[str, Event], list[Cell]] = defaultdict(list)
+        for cell, leg in self._flights([column]):
+            groups["out", leg.start].append(cell)
+            groups["in", leg.end].append(cell)
+        self._add_totals(groups.values())
+
+    def _add_window_totals(self) -> None:
+        """Add totals of the vehicles of all types that fly in each launch window.
+
+        They can say that some vehicle reaches a node in a window, whichever its type,
+        its arc and its day.
+        """
         flows = self.flows
-        flights: dict[tuple[str, Event], list[int]] = defaultdict(list)
-        for row in np.flatnonzero(flows.load.upper[:, column]).tolist():
-            leg = flows.network.legs[row]
-            if leg.arc:
-                flights["out", leg.start].append(row)
-                flights["in", leg.end].append(row)
-        groups = [rows for rows in flights.values() if len(rows) > 1]
-        if not groups:
-            return
-        last_days = np.array([flows.leg_days[rows].max() for rows in groups])
-        totals = self._new_aggregates(last_days)
-        group_of = [number for number, rows in enumerate(groups) for _ in rows]
-        each = flows.load.at(np.concatenate(groups), column)
-        self.constraints.append(totals == placement(group_of, len(groups)) @ each)
+        types = [flows.columns.index[name] for name in flows.scenario.vehicles]
+        flights = self._flights(types)
+        windows = _windows([leg.start.day for _, leg in flights])
+        groups: dict[tuple[str, str | None, int], list[Cell]] = defaultdict(list)
+        for (cell, leg), window in zip(flights, windows, strict=True):
+            groups["along", leg.arc, window].append(cell)
+            groups["out", leg.start.node, window].append(cell)
+            groups["in", leg.end.node, window].append(cell)
+        self._add_totals(groups.values())
+
+        by_arc = defaultdict(list)
+        for (kind, arc, _), cells in groups.items():
+            if kind == "along":
+                by_arc[arc].append(cells)
+        for by_window in by_arc.values():
+            flown_by = {column for cells in by_window for _, column in cells}
+            if len(flown_by) > 1 and len(by_window) > 2:
+                self._accumulate(*self._sums(by_window))
+
+    def _flights(self, columns: list[int]) -> list[tuple[Cell, Leg]]:
+        """Return the flights that these vehicle types may take, in order of day."""
+        return [
+            ((row, column), leg)
+            for row, leg in enumerate(self.flows.network.legs)
+            for column in columns
+            if leg.arc and self.flows.load.upper[row, column]
+        ]
+
+    def _add_totals(self, groups: Iterable[list[Cell]]) -> None:
+        """Add a total for each group of two or more flights that has none yet."""
+        new = []
+        for cells in groups:
+            if len(cells) > 1 and tuple(cells) not in self.totalled:
+                self.totalled.add(tuple(cells))
+                new.append(cells)
+        if new:
+            sums, days = self._sums(new)
+            self.constraints.append(self._new_aggregates(days) == sums)
+
+    def _sums(self, groups: list[list[Cell]]) -> tuple[cp.Expression, Array]:
+        """Return the sum of each group of flights, and the day of its last flight."""
+        rows, columns = np.concatenate(groups).T
+        group_of = [number for number, cells in enumerate(groups) for _ in cells]
+        sums = placement(group_of, len(groups)) @ self.flows.load.at(rows, columns)
+        last_rows = [cells[-1][0] for cells in groups]
+        return sums, self.flows.leg_days[last_rows]
 
     def _add_interval_totals(self, g: cp.Variable) -> None:
         """Add binaries for "at least this interval".
@@ -105,6 +154,14 @@ class ValidInequalities:
             reached = cp.Variable(g.size - 1, name="reached", boolean=True)
             beyond = cp.hstack([reached[1:], g[-1:]]) if g.size > 2 else g[-1:]
             self.constraints.append(reached == g[:-1] + beyond)
+
+
+def _windows(departure_days: list[float]) -> list[int]:
+    """Number the launch window of each departure. A long pause starts a new window."""
+    days = np.unique(departure_days)
+    pauses = np.diff(days)
+    starts = days[1:][pauses > pauses.max(initial=0) / 4]
+    return list(np.searchsorted(starts, departure_days, side="right"))
 
 
 def _variable_days(framework: Framework) -> dict[cp.Variable, Array]:

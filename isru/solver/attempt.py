@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -21,6 +22,11 @@ from isru.solver import tie_break
 from isru.solver.problem import AnyResult, Problem
 
 
+RESERVE_SHARE = 0.05  # of the time left, at most, for what follows the search
+START_GAP = 1e-7
+START_UNUSED = "start: the plan's decisions are not feasible here, so it was not used"
+
+
 class Attempt(NamedTuple):
     """A search method, with the valid inequalities that it needs."""
 
@@ -28,6 +34,7 @@ class Attempt(NamedTuple):
     method: Method
     constraints: Sequence[cp.Constraint] = ()
     gives_bound: bool = True
+    first_plan: Method | None = None  # a heuristic that runs before any relaxation
 
 
 def run_attempt(
@@ -38,8 +45,17 @@ def run_attempt(
     program = problem.compile(attempt.constraints)
     compile_seconds = time.monotonic() - started
     # Keep back some time for breaking ties and for the audit.
-    reserve = min(8 * compile_seconds, state.deadline.seconds_left() / 2)
+    reserve = min(8 * compile_seconds, RESERVE_SHARE * state.deadline.seconds_left())
     state.deadline = state.deadline.moved(-reserve)
+
+    notes: list[str] = []
+    early = state.child()
+    if problem.start is not None:
+        _take_start(program, problem.start, early)
+        if early.incumbent is None:
+            notes.append(START_UNUSED)
+    if attempt.first_plan:
+        attempt.first_plan(program, early)
 
     shift = 0.0
     if problem.objective is None:
@@ -47,13 +63,17 @@ def run_attempt(
         program = replace(program, offset=program.offset + shift)
         state.progress = replace(state.progress, shift=shift)
         state.update_bound(shift - problem.on_offer_usd)  # no price is negative
+    if early.incumbent is not None:
+        state.update_incumbent(early.incumbent, program.objective(early.incumbent))
 
     scaled = minimise(program, attempt.method, state)
     status = _status(state)
     interrupted = state.deadline.interrupt.requested and not state.is_optimal()
     x = state.incumbent
     if x is None:
-        return replace(problem.read_result(status), interrupted=interrupted)
+        result = problem.read_result(status)
+        warnings = (*notes, *result.warnings)
+        return replace(result, interrupted=interrupted, warnings=warnings)
 
     state.deadline = state.deadline.moved(reserve / 2)
     if problem.objective is not None:
@@ -76,9 +96,23 @@ def run_attempt(
     else:
         changes["objective"] = Objective(value, bound)
     if not attempt.gives_bound:
-        note = f"{attempt.name} used its own gap and gave no bound"
-        changes["warnings"] = (note, *result.warnings)
-    return replace(result, **changes)
+        notes.append(f"{attempt.name} used its own gap and gave no bound")
+    return replace(result, warnings=(*notes, *result.warnings), **changes)
+
+
+def _take_start(
+    program: Program, start: Sequence[cp.Constraint], state: SearchState
+) -> None:
+    """Record the best solution that obeys the constraints of a start, if there is one.
+
+    Little is left to decide, so the time limit does not cut this short.
+    """
+    no_limit = replace(state.deadline, moment=math.inf)
+    inner = SearchState(START_GAP, no_limit, state.seed)
+    with suppress(Inconclusive):
+        minimise(program.with_rows(start), highs.solve_mip, inner)
+    if inner.incumbent is not None:
+        state.update_incumbent(inner.incumbent, inner.primal_bound)
 
 
 def _objective_shift(
@@ -94,7 +128,7 @@ def _objective_shift(
         return 0.0
     scale = ObjectiveScale.for_value(program, program.cost.min())
     relaxed = scale.apply(relax_big_m(program))
-    x = highs.solve_lp(relaxed, state.deadline.seconds_left() / 4)
+    x = highs.solve_lp(relaxed, state.deadline.after_share(0.25))
     if x is None:
         return problem.on_offer_usd
     program.set_values(x)

@@ -30,6 +30,8 @@ class SpeedUp(Protocol):
 
     constraints: list[cp.Constraint]
 
+    def first_plan(self, program: Program, state: SearchState) -> None: ...
+
     def search(self, program: Program, state: SearchState) -> None: ...
 
 
@@ -51,7 +53,7 @@ class Optimiser:
         self, problem: Problem[AnyResult], break_ties: bool = True
     ) -> AnyResult:
         """Solve a problem to the gap, and return an audited result."""
-        if self.deadline.has_passed():
+        if self.deadline.has_passed() and problem.start is None:
             interrupted = self.deadline.interrupt.requested
             return replace(problem.read_result("no_plan"), interrupted=interrupted)
 
@@ -105,7 +107,12 @@ class Optimiser:
             gives_bound = solver in other_solvers.WITH_LIMITS
             yield Attempt(solver, method, inequalities, gives_bound)
         elif tuned:
-            yield Attempt("the tuned search", tuned.search, tuned.constraints)
+            yield Attempt(
+                "the tuned search",
+                tuned.search,
+                tuned.constraints,
+                first_plan=tuned.first_plan,
+            )
         plain = partial(highs.solve_mip, threads=threads)
         yield Attempt("HiGHS alone", plain)
         tight = partial(plain, **highs.TIGHT_TOLERANCES)

@@ -31,6 +31,7 @@ class Problem(Generic[AnyResult]):
     on_offer_usd: float  # what all the sales on offer would earn
     read_result: Callable[[Status], AnyResult]  # from the values of the variables
     objective: cp.Expression | None = None  # takes the place of the cost
+    start: Sequence[cp.Constraint] | None = None  # these fix a plan to start from
 
     def compile(self, more: Sequence[cp.Constraint] = ()) -> Program:
         """Return the problem, with some more constraints, as scaled matrices."""
