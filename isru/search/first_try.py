@@ -6,7 +6,6 @@ from isru.milp.state import SearchState
 
 LEAST_STEPS = 5
 EFFORT = 5e6  # steps, times the square of the rows: a small program gets many steps
-EFFORT_IF_SIZED = 2e9  # spatial branching is slow to start, so HiGHS gets more
 RISING = 0.05  # of the bound, over the last three steps
 STRONG_CUTS = 0.35  # of the bound, over all the steps
 STEPS_WITH_STRONG_CUTS = 2000
@@ -14,15 +13,14 @@ TIME_SHARE = 0.6  # of the time left, after which a wide gap is left to other me
 WIDE_GAP = 0.25
 
 
-def first_try(program: Program, state: SearchState, is_sized: bool) -> None:
+def first_try(program: Program, state: SearchState) -> None:
     """Run HiGHS while its cuts raise the bound, and longer if they raised it far.
 
     Our own tree has none of those cuts, so it would then do worse.
     """
     if state.should_stop():
         return
-    effort = EFFORT_IF_SIZED if is_sized else EFFORT
-    least_steps = max(LEAST_STEPS, effort / program.A.shape[0] ** 2)
+    least_steps = max(LEAST_STEPS, EFFORT / program.A.shape[0] ** 2)
     until = state.deadline.after_share(TIME_SHARE)
 
     def enough(bounds: list[float]) -> bool:

@@ -26,7 +26,7 @@ from isru.search.rolling_horizon import periods_of
 PERIOD_COLUMNS = 4000  # the relaxation of one such period is solved in a moment
 MOST_OPEN = 0.5  # share of the flights; a restriction that keeps more is no easier
 STEPS = 100  # of HiGHS on one restriction, or ten times as many while it has no plan
-TIME_SHARE = 0.5  # of the time left, for one restriction or for all the improvement
+TIME_SHARE = 0.5  # of the time left, for one restriction, and for looking ahead
 
 
 class Restrictions:
@@ -80,20 +80,21 @@ class Restrictions:
         if arcs is None:
             return
 
+        # What suits fractions of vehicles may not suit whole ones, so add shortcuts.
+        self._solve(self._between_the_same_nodes(arcs))
+
+        # An arc may pay only in a longer campaign, so look ever further ahead.
         if self.state.incumbent is not None:
             self.state.deadline = self.state.deadline.after_share(TIME_SHARE)
-        # An arc may pay only in a longer campaign, so look ever further ahead.
         last = 0
         while last < self.last // 2:
             last = 2 * last + 1
             used = self._flights_used(self.all_flights, last)
             if used is None:
-                break
+                return
             if (used & ~arcs).any():
                 arcs |= self._whole_arcs(used)
                 self._solve_on_arcs(arcs)
-        # What suits fractions of vehicles may not suit whole ones, so add the shortcuts.
-        self._solve(self._between_the_same_nodes(arcs))
 
     def _solve_on_arcs(self, arcs: Mask) -> Mask | None:
         """Solve on the flights that the relaxation uses, among those of these arcs.
@@ -164,8 +165,7 @@ class Restrictions:
             return
         self.tried.add(flights.tobytes())
         inner = state.for_another_program(state.gap)
-        if state.incumbent is None:
-            inner.deadline = state.deadline.after_share(TIME_SHARE)
+        inner.deadline = state.deadline.after_share(TIME_SHARE)
         with suppress(Inconclusive):
             minimise(self._only(flights, self.program), self._search_briefly, inner)
         if inner.incumbent is not None:

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any, Protocol
 
 import cvxpy as cp
 import numpy as np
@@ -17,27 +15,23 @@ from isru.model.flows import Flows
 from isru.model.framework import Framework
 from isru.search.bound_rounding import round_bounds
 from isru.search.branch_and_bound import SingleTree
-from isru.search.first_try import first_try
+from isru.search.first_try import WIDE_GAP, first_try
 from isru.search.implied_integers import relaxing_waits
 from isru.search.restriction import Restrictions
-from isru.search.rolling_horizon import QUICK, THOROUGH, WIDTHS, RollingHorizon
+from isru.search.rolling_horizon import QUICK, THOROUGH, RollingHorizon
 from isru.search.spatial_branching import SpatialBranching
 from isru.search.valid_inequalities import ValidInequalities
 
 Marks = dict[cp.Variable, Array]
-LARGE_ROWS = 2000  # in a smaller program, HiGHS or the tree finds a first plan soon
-HUGE_ROWS = 5000  # in a larger one, the work at the root takes too long to wait for
-SHORT = 8  # periods, over all the futures; the paper's three-year campaign has 6
+ExactMethod = SingleTree | SpatialBranching
+MANY_FLIGHTS = 150  # the paper's three-year campaign has 48
+SHORT = 8  # periods; the paper's three-year campaign has 6
+LARGE_ROWS = 2000  # in a larger program, the tree would not find a first plan soon
+HUGE_ROWS = 5000  # in a larger one, a first plan cannot wait for the work at the root
+NARROW_GAP = 0.01  # it leaves relax-and-fix little to gain
 TRIAL_NODES = 100  # of the tree, before any planning by periods
-NEAR_ENOUGH = 0.01  # a gap that leaves planning by periods little to gain
 FIRST_NODES = 500  # of the tree, before its progress is judged
 MOST_DOUBLINGS = 15  # of the tree's nodes, that closing the gap may be expected to take
-
-
-class ExactMethod(Protocol):
-    """A search of the whole program, which can be stopped and resumed."""
-
-    def search(self, nodes: float) -> None: ...
 
 
 class TunedSearch:
@@ -46,7 +40,6 @@ class TunedSearch:
     def __init__(self, frameworks: Sequence[Framework], threads: int) -> None:
         self.frameworks = frameworks
         self.threads = threads
-        self.is_sized = any(each.flows.columns.sized for each in frameworks)
         self.constraints: list[cp.Constraint] = []
         self.days: Marks = {}
         for framework in frameworks:
@@ -56,60 +49,79 @@ class TunedSearch:
 
     def first_plan(self, program: Program, state: SearchState) -> None:
         """Look for a plan on few flights, if even the relaxation may take long."""
-        if program.A.shape[0] > LARGE_ROWS:
-            networks = [framework.flows for framework in self.frameworks]
+        networks = [framework.flows for framework in self.frameworks]
+        flights = [leg for leg in networks[0].network.legs if leg.arc]
+        if len(flights) > MANY_FLIGHTS and program.A.shape[0] > LARGE_ROWS:
             days = program.vector(self.days, math.nan)
             waiting = self._columns(program, _waits)
             Restrictions(networks, program, days, waiting, state).search()
 
     def search(self, program: Program, state: SearchState) -> None:
-        """Search the whole program, until the gap is closed or the time is up."""
+        """Run each method in order, until the gap is closed or the time is up."""
         program = replace(program, low_priority=self._columns(program, _cargo))
         waiting = self._columns(program, _waits)
-        is_huge = program.A.shape[0] > HUGE_ROWS
-        if is_huge and state.incumbent is None:
+        if program.A.shape[0] > HUGE_ROWS and state.incumbent is None:
             with relaxing_waits(program, waiting, state) as relaxed:
-                self._horizon(relaxed, waiting, state).relax_and_fix(QUICK)
+                self._horizon(relaxed, state).relax_and_fix(QUICK)
 
-        first_try(program, state, self.is_sized)
+        first_try(program, state)
         if state.should_stop():
             return
 
         with relaxing_waits(program, waiting, state) as relaxed:
             relaxed = round_bounds(relaxed, state)
-            exact = self._exact_method(relaxed, waiting, state)
-            with self._highs_on_spare_threads(relaxed, state):
-                if not is_huge:
-                    exact.search(TRIAL_NODES)
-                self._plan_by_periods(relaxed, waiting, state)
-                if self.threads > 1:
-                    exact.search(math.inf)
-                _search_while_bound_rises(exact, state)
+            if self.threads == 1:
+                self._branch_and_bound(relaxed, state, MOST_DOUBLINGS)
+            else:
+                self._branch_and_bound_beside_highs(relaxed, state)
 
         if not state.should_stop():
             program = replace(program, lower=relaxed.lower)
             highs.solve_mip(program, state, mip_lp_solver=highs.lp_algorithm(program))
 
-    def _highs_on_spare_threads(self, program, state):
-        if self.threads == 1:
-            return nullcontext()
-        algorithm = highs.lp_algorithm(program)
-        beside = highs.MipThread(
-            program, state, threads=self.threads - 1, mip_lp_solver=algorithm
-        )
-        beside.take_better_solutions()
-        return beside
-
-    def _plan_by_periods(
-        self, program: Program, waiting: Mask, state: SearchState
+    def _branch_and_bound(
+        self, program: Program, state: SearchState, most_doublings: float
     ) -> None:
-        """Look for good plans in a long campaign, where the tree finds them late."""
-        horizon = self._horizon(program, waiting, state)
-        is_long = horizon.periods * len(self.frameworks) > SHORT
-        if is_long and not state.is_within(NEAR_ENOUGH):
-            horizon.relax_and_fix(THOROUGH)
-            for width in WIDTHS:
-                horizon.fix_and_optimise(width)
+        """Search our own tree. If the campaign is long or large, plan by periods as well."""
+        tree = self._exact_method(program, state)
+        horizon = self._horizon(program, state)
+        is_large = program.A.shape[0] > LARGE_ROWS
+        if is_large or horizon.periods > SHORT:
+            if not is_large or state.is_within(WIDE_GAP):
+                tree.search(TRIAL_NODES)
+            if not state.is_within(NARROW_GAP):
+                horizon.relax_and_fix(THOROUGH)
+            horizon.fix_and_optimise(width=2)
+            horizon.fix_and_optimise(width=4)
+            tree.search(FIRST_NODES)
+            horizon.fix_and_optimise(width=6)
+        _search_while_bound_rises(tree, state, most_doublings)
+
+    def _branch_and_bound_beside_highs(
+        self, program: Program, state: SearchState
+    ) -> None:
+        """Run HiGHS on the spare threads, so that our tree need not give way to it."""
+        algorithm = highs.lp_algorithm(program)
+        spare = self.threads - 1
+        beside = highs.MipThread(program, state, threads=spare, mip_lp_solver=algorithm)
+        beside.take_better_solutions()
+        with beside:
+            self._branch_and_bound(program, state, most_doublings=math.inf)
+            beside.wait()
+
+    def _exact_method(self, program: Program, state: SearchState) -> ExactMethod:
+        if any(framework.flows.columns.sized for framework in self.frameworks):
+            waiting = self._columns(program, _waits)
+            return SpatialBranching(self.frameworks, program, waiting, state)
+        return SingleTree(program, state)
+
+    def _horizon(self, program: Program, state: SearchState) -> RollingHorizon:
+        """Cut the program into periods by the decisions of its first framework."""
+        variables = rules.variables(self.frameworks[0].constraints)
+        decisions = program.integer & program.columns_of(variables)
+        decisions &= ~self._columns(program, _waits)
+        days = program.vector(self.days, math.nan)
+        return RollingHorizon(program, days, decisions, state)
 
     def _columns(self, program: Program, mark: Callable[[Flows], Marks]) -> Mask:
         marks: Marks = {}
@@ -117,36 +129,22 @@ class TunedSearch:
             marks |= mark(framework.flows)
         return program.vector(marks, 0.0) > 0
 
-    def _horizon(
-        self, program: Program, waiting: Mask, state: SearchState
-    ) -> RollingHorizon:
-        """Cut the program into periods by the decisions of its first framework."""
-        variables = rules.variables(self.frameworks[0].constraints)
-        decisions = program.integer & program.columns_of(variables) & ~waiting
-        days = program.vector(self.days, math.nan)
-        return RollingHorizon(program, days, decisions, state)
 
-    def _exact_method(
-        self, program: Program, waiting: Mask, state: SearchState
-    ) -> ExactMethod:
-        if self.is_sized:
-            return SpatialBranching(self.frameworks, program, waiting, state)
-        return SingleTree(program, state)
-
-
-def _search_while_bound_rises(exact: ExactMethod, state: SearchState) -> None:
+def _search_while_bound_rises(
+    tree: ExactMethod, state: SearchState, most_doublings: float
+) -> None:
     """Double the nodes again and again, while that promises to close the gap.
 
     Each doubling tends to raise the bound by about as much as the one before.
     """
     nodes = FIRST_NODES
-    exact.search(nodes)
+    tree.search(nodes)
     while not state.should_stop():
         before = state.dual_bound
         nodes *= 2
-        exact.search(nodes)
+        tree.search(nodes)
         rise = state.dual_bound - before
-        if not state.can_prune(state.dual_bound + MOST_DOUBLINGS * rise):
+        if not (rise > 0 and state.can_prune(state.dual_bound + most_doublings * rise)):
             return
 
 
