@@ -11,9 +11,10 @@ from isru.model import rules
 from isru.model.interface import Model
 from isru.plan import Plan
 from isru.scenario import Scenario
+from isru.solver.fixed_decisions import keep_plan
 from isru.solver.optimiser import MakeSpeedUp, start_optimiser
 from isru.solver.options import Options
-from isru.solver.problem import single_plan
+from isru.solver.problem import Problem, single_plan
 
 UNBOUNDED = "minimise: the expression has no least value; add a rule that limits it"
 
@@ -31,6 +32,7 @@ def solve(
     until_day: float | None = None,
     progress: bool | None = None,
     minimise: cp.Expression | None = None,
+    start: Plan | None = None,
 ) -> Plan:
     """Find the cheapest plan for a campaign, and audit it.
 
@@ -66,6 +68,10 @@ def solve(
     minimise : cvxpy.Expression, optional
         An expression of the :class:`Model` that takes the place of the cost. The gap
         is then of that expression, and ties go to the cheaper plan.
+    start : Plan, optional
+        A plan to start the search from, such as one for a narrower or a neighbouring
+        scenario. If its decisions are feasible here, the result is never worse than
+        they are. If not, the result has a warning, and the search runs without it.
 
     Returns
     -------
@@ -93,7 +99,7 @@ def solve(
     380
     """
     options = Options(gap, time_limit, threads, solver, formulation, seed)
-    _check_arguments(scenario, minimise, follow, until_day)
+    _check_arguments(scenario, minimise, follow, until_day, start)
 
     with start_optimiser(options, progress, tuned_search()) as optimiser:
         model = scenario if isinstance(scenario, Model) else Model(scenario)
@@ -101,6 +107,7 @@ def solve(
         objective = _objective(model, minimise)
         followed = None if follow is None else (follow, until_day or 0.0)
         problem = single_plan(model.framework, added, followed, objective)
+        problem, notes = _with_start(problem, start)
         try:
             plan = optimiser.optimise(problem)
         except Unbounded:
@@ -116,6 +123,9 @@ def solve(
             _clear_values([*model.framework.constraints, *added])
 
     plan = replace(optimiser.stamp(plan), added_rules=len(added))
+    plan = replace(plan, warnings=(*notes, *plan.warnings))
+    if start:
+        plan.options["start"] = start.scenario.fingerprint()
     if follow:
         plan.options["follow"] = follow.scenario.fingerprint()
         plan.options["until_day"] = float(until_day or 0.0)
@@ -139,7 +149,7 @@ def tuned_search() -> MakeSpeedUp | None:
 
 
 def _check_arguments(
-    scenario: object, minimise: object, follow: object, until_day: object
+    scenario: object, minimise: object, follow: object, until_day: object, start: object
 ) -> None:
     if not isinstance(scenario, Scenario | Model):
         raise InputError(
@@ -153,6 +163,27 @@ def _check_arguments(
         )
     if (follow is None) != (until_day is None):
         raise InputError("follow and until_day go together")
+    for name, plan in (("follow", follow), ("start", start)):
+        if plan is not None and not isinstance(plan, Plan):
+            raise InputError(
+                f"{name}: must be a Plan, not {type(plan).__name__}; "
+                "read a saved one with isru.load_plan"
+            )
+
+
+def _with_start(
+    problem: Problem[Plan], start: Plan | None
+) -> tuple[Problem[Plan], list[str]]:
+    """Return the problem with its start, or as it was with a warning that says why."""
+    if start is None:
+        return problem, []
+    if not start.found:
+        return problem, ["start: it holds no plan, so it was not used"]
+    try:
+        return replace(problem, start=keep_plan(problem.frameworks[0], start)), []
+    except KeyError as missing:
+        lacks = f"start: the plan uses {missing}, which this scenario lacks"
+        return problem, [f"{lacks}, so it was not used"]
 
 
 def _objective(model: Model, minimise: cp.Expression | None) -> cp.Expression | None:

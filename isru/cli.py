@@ -144,6 +144,10 @@ def solve(
     out: Out = None,
     as_json: AsJson = False,
     encoding: Encoding = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Start from a plan that --out saved."),
+    ] = None,
 ) -> None:
     """Find the cheapest plan for a scenario."""
     options: dict[str, Any] = {
@@ -153,6 +157,8 @@ def solve(
         "solver": solver,
     }
     scenario = _load_scenario(file, changes, encoding, **options)
+    if start:
+        options["start"] = isru.load_plan(start)
     if out:
         from isru.store.folder import Folder
         from isru.store.plans import PLAN

@@ -120,7 +120,7 @@ class Relaxation:
 def solve_lp(
     program: Program, deadline: Deadline | None = None, rows: Mask | bool = True
 ) -> Array | None:
-    """Return an optimum of the LP relaxation over these rows, or None if none is found."""
+    """Return an optimum of the LP relaxation over these rows, if one is found."""
     smaller, kept, x = program.presolve(rows)
     if not kept.any():
         return None if smaller.A.shape[0] else x  # a row that is left is violated

@@ -57,7 +57,7 @@ class SearchState:
         return self.can_prune(self.dual_bound)
 
     def is_within(self, gap: float) -> bool:
-        """Return whether the incumbent is proved to be within this gap of the optimum."""
+        """Return whether the incumbent is proved to be within this gap."""
         return self.dual_bound >= cutoff(self.primal_bound, gap)
 
     def can_prune(self, bound: float) -> bool:

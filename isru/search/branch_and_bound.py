@@ -102,7 +102,7 @@ class Tree:
         self.moved[:, ours] = other.moved[:, theirs]
 
     def search(self, enough: Callable[[], bool], nodes: float = math.inf) -> None:
-        """Work until the tree ends, it has ``nodes`` in all, or ``enough()`` is true."""
+        """Work until the tree ends, it has ``nodes`` in all, or ``enough()`` holds."""
 
         def stop() -> bool:
             return enough() or self.state.should_stop()

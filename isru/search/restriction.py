@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import cvxpy as cp
 import numpy as np
 
 from isru.errors import Inconclusive, Unbounded
@@ -56,7 +57,7 @@ class Restrictions:
 
         def number_by(key: Callable[[Leg], Hashable]) -> Array:
             """Number the columns of each flight by its key, and all others -1."""
-            parts = {}
+            parts: dict[cp.Variable, Array] = {}
             for flows in networks:
                 table = [
                     [numbers.setdefault(key(leg), len(numbers)) if leg.arc else -1]

@@ -82,7 +82,7 @@ class TunedSearch:
     def _branch_and_bound(
         self, program: Program, state: SearchState, most_doublings: float
     ) -> None:
-        """Search our own tree. If the campaign is long or large, plan by periods as well."""
+        """Search our own tree, and plan a long or large campaign by periods too."""
         tree = self._exact_method(program, state)
         horizon = self._horizon(program, state)
         is_large = program.A.shape[0] > LARGE_ROWS

@@ -11,7 +11,6 @@ from isru.model.framework import Framework
 from isru.network import Event, Leg
 from isru.scenario.curves import Array, Piecewise, design_curves
 
-
 Cell = tuple[int, int]  # a leg, and a vehicle type's column of x
 
 

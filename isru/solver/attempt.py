@@ -21,7 +21,6 @@ from isru.plan import Objective, Status
 from isru.solver import tie_break
 from isru.solver.problem import AnyResult, Problem
 
-
 RESERVE_SHARE = 0.05  # of the time left, at most, for what follows the search
 START_GAP = 1e-7
 START_UNUSED = "start: the plan's decisions are not feasible here, so it was not used"

@@ -1,4 +1,4 @@
-"""Fixes an earlier plan's decisions, so that a new plan cannot foresee a failure."""
+"""Fixes an earlier plan's decisions, to follow it or to start from it."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
@@ -23,27 +23,49 @@ def follow_plan(
     Stocks stay free. They follow from the rest, except that a surplus which the plan
     threw away may be kept.
     """
+    try:
+        return _fix(framework, plan, until_day, FIXED)
+    except KeyError as missing:
+        day = framework.flows.network.calendar(until_day)
+        raise InputError(
+            f"follow: before day {day:g} the plan uses {missing}, "
+            "which this scenario lacks"
+        ) from None
+
+
+def keep_plan(framework: Framework, plan: Plan) -> list[cp.Constraint]:
+    """Return constraints that fix all that the plan builds, buys, flies and sells.
+
+    Output stays free, since this scenario may cut its waits in other places. Raises
+    KeyError if the plan uses something that this scenario lacks.
+    """
+    horizons = plan.scenario.horizon_days, framework.flows.scenario.horizon_days
+    actions = tuple(action for action in FIXED if action != "make")
+    return _fix(framework, plan, max(horizons) + 1, actions)
+
+
+def _fix(
+    framework: Framework, plan: Plan, until_day: float, actions: tuple[str, ...]
+) -> list[cp.Constraint]:
+    """Fix the sizes that the plan chose before the day, and these of its actions."""
     calendar = framework.flows.network.calendar
     planned = [
         (d._replace(day=calendar(d.day), last_day=calendar(d.last_day)), amount)
         for d, amount in decided_before(plan, until_day, calendar)
     ]
-    try:
-        flows = list(_fix_flows(framework, planned, until_day))
-        return flows + list(_fix_sizes(framework, planned, plan))
-    except KeyError as missing:
-        raise InputError(
-            f"follow: before day {calendar(until_day):g} the plan uses {missing}, "
-            "which this scenario lacks"
-        ) from None
+    flows = list(_fix_flows(framework, planned, until_day, actions))
+    return flows + list(_fix_sizes(framework, planned, plan))
 
 
 def _fix_flows(
-    framework: Framework, planned: list[tuple[Decision, float]], until_day: float
+    framework: Framework,
+    planned: list[tuple[Decision, float]],
+    until_day: float,
+    actions: tuple[str, ...],
 ) -> Iterator[cp.Constraint]:
     """Fix each early variable at the plan's amount, or at 0 if the plan has none."""
     variables = variables_before(framework, until_day)
-    variables = [each for each in variables if each.decision.action in FIXED]
+    variables = [each for each in variables if each.decision.action in actions]
     keys = [each.decision for each in variables]
     row_of: dict[Hashable, int] = {k: n for n, k in enumerate(dict.fromkeys(keys))}
     by_name = defaultdict(list)
@@ -51,8 +73,8 @@ def _fix_flows(
         by_name[decision.action, decision.name].append(decision)
 
     amounts = np.zeros(len(row_of))
-    planned = [pair for pair in planned if pair[0].action in FIXED]
-    planned.sort(key=lambda pair: FIXED.index(pair[0].action))
+    planned = [pair for pair in planned if pair[0].action in actions]
+    planned.sort(key=lambda pair: actions.index(pair[0].action))
     for decision, amount in planned:
         candidates = by_name[decision.action, decision.name]
         if decision.action == "make":
@@ -87,6 +109,8 @@ def _fix_sizes(
 ) -> Iterator[cp.Constraint]:
     """Fix the mass at each early site, and the capacity of each type bought early."""
     for decision, amount in planned:
+        if decision.name not in framework.plants and not amount:
+            continue  # a site that the plan leaves empty need not exist
         if decision.action in ("build", "leave"):
             yield framework.plants[decision.name].size == amount
     bought = {decision.item for decision, _ in planned if decision.action == "buy"}

@@ -1,6 +1,7 @@
 """Which runs make up each study beyond the paper, and the list of all studies."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -121,17 +122,26 @@ def map_causes() -> Iterator[Run]:
 
 
 def long_run() -> Iterator[Run]:
-    for reading, years, architecture in product(READINGS, (2, 3, 10, 30), ("none", *ARCHITECTURES)):
-        scenario = case(architecture, setup=True, years=years, reading=reading)
-        variants: dict[str, dict[str, Any]] = {"base": {}}
-        if years == 30 and architecture == "distributed":
-            sites = {name: site for name, site in scenario.to_dict()["sites"].items() if name in SITES}
-            variants["second date"] = {f"sites.{name}_2": s | {"day": s["day"] + 365} for name, s in sites.items()}
-            variants["higher cap"] = {f"plants.{name}.max_mass_kg": 42_000 for name in scenario.plants}
+    for reading, years in product(READINGS, (2, 3, 10, 30)):
         settings = {} if years < 10 else {"time_limit": {10: 150, 30: 90}[years]}
-        for variant, changes in variants.items():
-            labels = {"reading": reading, "years": years, "architecture": architecture, "variant": variant}
-            yield Run(labels, isru.change(scenario, changes), settings)
+        runs: dict[str, Run] = {}
+        for architecture in ("none", *ARCHITECTURES):
+            labels = {"reading": reading, "years": years, "architecture": architecture, "variant": "base"}
+            narrower = (runs["concentrated"],) if architecture == "distributed" else ()
+            runs[architecture] = Run(labels, case(architecture, True, years=years, reading=reading), settings, narrower)
+        yield from runs.values()
+        if years == 30:
+            yield from _with_more_plant(runs["distributed"])
+
+
+def _with_more_plant(base: Run) -> Iterator[Run]:
+    sites = {name: site for name, site in base.scenario.to_dict()["sites"].items() if name in SITES}
+    variants: dict[str, dict[str, Any]] = {
+        "second date": {f"sites.{name}_2": site | {"day": site["day"] + 365} for name, site in sites.items()},
+        "higher cap": {f"plants.{name}.max_mass_kg": 42_000 for name in base.scenario.plants},
+    }
+    for variant, changes in variants.items():
+        yield Run(base.labels | {"variant": variant}, isru.change(base.scenario, changes), base.settings, (base,))
 
 
 def _owned(scenario: isru.Scenario, rate: float, running_by: str | None, life_years: float | None) -> isru.Scenario:
@@ -192,12 +202,14 @@ def with_designed_spacecraft(scenario: isru.Scenario, capacity_kg: float | None 
 
 def _designed(run: Run, capacity_kg: float | None) -> Run:
     labels = run.labels | {"design": "fixed" if capacity_kg else "free", "asked_kg": capacity_kg}
-    return Run(labels, with_designed_spacecraft(run.scenario, capacity_kg), {} if capacity_kg else {"time_limit": 60})
+    return Run(labels, with_designed_spacecraft(run.scenario, capacity_kg))
 
 
 def sized() -> Iterator[Run]:
-    for run, capacity in product(reproduction.baselines(READINGS), (None, *CAPACITIES_KG)):
-        yield _designed(run, capacity)
+    for run in reproduction.baselines(READINGS):
+        fixed = tuple(_designed(run, capacity) for capacity in CAPACITIES_KG)
+        yield replace(_designed(run, None), settings={"time_limit": 60}, narrower=fixed)
+        yield from fixed
 
 
 IN_ORDER = (

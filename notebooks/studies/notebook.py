@@ -36,7 +36,7 @@ def run_notebook(name: str, output: Path | None, cwd: Path = NOTEBOOKS, **parame
 
 
 def execute(batch: dict[str, Any]) -> dict[str, Any]:
-    """One batch of a study: hash -> [scenario, settings] in, hash -> row out."""
+    """One batch of a study: hash -> the arguments of ``runs.solve`` in, hash -> row out."""
     with tempfile.TemporaryDirectory() as folder:
         request, answer = Path(folder, "batch.json"), Path(folder, "rows.json")
         request.write_text(json.dumps(batch))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -121,7 +122,11 @@ def output_in_tanks() -> Iterator[Run]:
 
 def readings() -> Iterator[Run]:
     for reading, stage in searched().items():
-        yield from _four_cases(reading, {"stage": stage}, {"time_limit": 180 if reading == "open_order" else 60})
+        runs = list(_four_cases(reading, {"stage": stage}, {"time_limit": 180 if reading == "open_order" else 60}))
+        concentrated = {run.labels["setup"]: run for run in runs if run.labels["architecture"] == "concentrated"}
+        for run in runs:
+            may_concentrate = run.labels["architecture"] == "distributed" and "must_distribute" not in reading
+            yield replace(run, narrower=(concentrated[run.labels["setup"]],)) if may_concentrate else run
 
 
 IN_ORDER = (

@@ -18,11 +18,16 @@ PENALTY_USD_PER_KG = 1e6  # far above any real cost, so that a need goes unmet o
 
 @dataclass(frozen=True)
 class Run:
-    """``settings`` are arguments of ``isru.solve``, or one of the special requests in ``solve`` below."""
+    """``settings`` are arguments of ``isru.solve``, or one of the special requests in ``solve`` below.
+
+    ``narrower`` lists runs of the same study whose plans this one should allow too. It starts from the cheapest of
+    those, so that a time limit cannot leave it with a dearer plan.
+    """
 
     labels: dict[str, Any]
     scenario: isru.Scenario
     settings: dict[str, Any] = field(default_factory=dict)
+    narrower: tuple["Run", ...] = ()
 
     @property
     def hash(self) -> str:
@@ -48,7 +53,10 @@ def store(study: str, table: pd.DataFrame) -> None:
     replace_file(RESULTS / f"{study}.csv", table.assign(format=FORMAT).to_csv(index=False, lineterminator="\n"))
 
 
-def solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
+def solve(
+    scenario: isru.Scenario, settings: dict[str, Any], start: str | None = None, out: str | None = None
+) -> dict[str, Any]:
+    """Solve a run and return its row. ``start`` and ``out`` are folders of plans, to start from and to save in."""
     if "futures" in settings:
         return _hedged(isru.hedge(scenario, values=True, **settings))
     if "extreme" in settings:
@@ -60,7 +68,9 @@ def solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str, Any]:
     elif "outages" in settings:
         plan = _replan(scenario, **settings)
     else:
-        plan = isru.solve(scenario, **settings)
+        plan = isru.solve(scenario, start=isru.load_plan(start) if start else None, **settings)
+    if out:
+        isru.save_plan(plan, out)
     return row_of(plan)
 
 

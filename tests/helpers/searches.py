@@ -1,23 +1,20 @@
 """HiGHS's first try settles most small campaigns. These settings send them to each of our other methods."""
 
-OURS_FIRST = {"search.race.FIRST_TRY": (0, 0)}
-PERIODS = OURS_FIRST | {"search.rolling_horizon.STEP": 4, "search.strategy.SHORT": 0, "search.strategy.TRIAL": 0}
+OURS_FIRST = {"strategy.first_try": lambda program, state: None}
+PERIODS = OURS_FIRST | {"rolling_horizon.STEP": 4, "strategy.SHORT": 0, "strategy.TRIAL_NODES": 0}
+RESTRICTED = {"strategy.MANY_FLIGHTS": 0, "strategy.LARGE_ROWS": 0}
 SEARCHES = {
     "default": {},
-    "tree": OURS_FIRST,
-    "short turns": OURS_FIRST | {"search.race.HEAD_START": 1000},
+    "tree": OURS_FIRST | {"strategy.FIRST_NODES": 10**9},
+    "fallback": OURS_FIRST | {"strategy.FIRST_NODES": 1, "strategy.MOST_DOUBLINGS": 0},
     "periods": PERIODS,
-    "huge": PERIODS | {"search.strategy.HUGE_ROWS": 0},
-}
-# For hedges. Scenario decomposition has the first turn: a very long one, or a very short one.
-DECOMPOSED = {
-    "decomposition": OURS_FIRST | {"hedging.decomposition.LONGER": 1000},
-    "brief decomposition": OURS_FIRST | {"hedging.decomposition.SHORTEST_TURN": 1},
+    "huge": PERIODS | {"strategy.HUGE_ROWS": 0},
+    "restriction": OURS_FIRST | RESTRICTED | {"restriction.PERIOD_COLUMNS": 60, "restriction.MOST_OPEN": 2},
 }
 
 
 def use(monkeypatch, search):
     """Choose a search by its name, or take each in turn by a seed."""
     name = search if isinstance(search, str) else list(SEARCHES)[search % len(SEARCHES)]
-    for setting, value in (SEARCHES | DECOMPOSED)[name].items():
-        monkeypatch.setattr(f"isru.{setting}", value)
+    for setting, value in SEARCHES[name].items():
+        monkeypatch.setattr(f"isru.search.{setting}", value)

@@ -44,7 +44,7 @@ def test_the_campaigns_are_varied():
 def test_every_search_agrees_with_the_plain_formulation(seed, monkeypatch):
     expected = optimum_of(random_campaign(seed), formulation="plain")
     use(monkeypatch, seed)
-    assert optimum_of(random_campaign(seed), threads=1 + seed % 2) == approx(expected, rel=1e-6)
+    assert optimum_of(random_campaign(seed), threads=1 + (seed % 4 == 1)) == approx(expected, rel=1e-6)
 
 
 @every_generator

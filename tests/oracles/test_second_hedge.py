@@ -8,7 +8,7 @@ from campaigns import draws, random_campaign, troubled_campaign
 from futures import random_futures
 from pytest import approx
 from real_campaigns import real_campaign
-from searches import DECOMPOSED, SEARCHES, use
+from searches import use
 from second_hedge import hedged_optimum, in_future
 
 import isru
@@ -47,10 +47,9 @@ def test_knowing_from_the_start_never_costs_more_and_often_less():
 
 @draws(10)
 def test_every_search_gives_the_optimum_of_a_second_model(seed, monkeypatch):
-    searches = [*SEARCHES, *DECOMPOSED]
-    use(monkeypatch, searches[seed % len(searches)])
+    use(monkeypatch, seed)
     data, futures = drawn(seed)
-    assert expected_cost(isru.load(data), futures, threads=1 + seed % 2) == near(optimum(seed))
+    assert expected_cost(isru.load(data), futures, threads=1 + (seed % 4 == 1)) == near(optimum(seed))
 
 
 @draws(2)
@@ -69,7 +68,7 @@ def test_it_agrees_with_tanks_outages_and_designs(campaign, seed, monkeypatch):
 
 @draws(4)
 def test_a_loose_gap_gives_a_bound_on_the_whole_problem(seed, monkeypatch):
-    use(monkeypatch, "decomposition")
+    use(monkeypatch, "tree")
     data, futures = drawn(seed)
     hedged = isru.hedge(isru.load(data), futures, gap=0.05)
     assert hedged.found == (optimum(seed) is not None)

@@ -65,8 +65,9 @@ def test_launchers_and_markets_without_limit(seed):
     assert cost(with_caps(generous)) == (expected and approx(expected, rel=1e-6))
 
 
-@draws(4)
-def test_added_rules_against_cvxpy(seed):
+@draws(12)
+def test_added_rules_against_cvxpy(seed, monkeypatch):
+    use(monkeypatch, seed)
     model, rng = isru.Model(isru.load(real_campaign(seed))), np.random.default_rng(seed)
     rules = [model.launchers() <= rng.integers(2, 6), model.revenue_usd <= rng.uniform(0, 2e5)]
     rules += [model.flown("tug", riding=True) <= 1, model.drawn("tug") >= 2, model.cost_usd >= rng.uniform(-1e5, 1e5)]
