@@ -91,7 +91,7 @@ def _optimise_bounds(program: Program, state: SearchState) -> Array:
     groups = np.array_split(columns, min(len(columns), MAX_GROUPS))
     while groups and not state.deadline.has_passed():
         group = groups.pop()
-        most = -lp.minimise_sum(group, sign=-1.0)
+        most = -lp.minimise_sum(group, weight=-1.0)
         if most > SMALL_RANGE and len(group) > 1:
             groups += np.array_split(group, 2)
             continue

@@ -103,13 +103,13 @@ class Relaxation:
     def solution(self) -> Array:
         return np.array(self.highs.getSolution().col_value)
 
-    def minimise_sum(self, columns: NDArray[np.intp], sign: float = 1.0) -> float:
-        """Minimise ``sign`` times the sum of some columns, if there is no objective.
+    def minimise_sum(self, columns: NDArray[np.intp], weight: float) -> float:
+        """Minimise ``weight`` times the sum of some columns, in an LP with no costs.
 
         Returns minus infinity if the LP is not solved to optimality.
         """
         chosen = columns.astype(np.int32)
-        self.highs.changeColsCost(len(chosen), chosen, np.full(len(chosen), sign))
+        self.highs.changeColsCost(len(chosen), chosen, np.full(len(chosen), weight))
         least = -math.inf
         if self.solve() == ModelStatus.kOptimal:
             least = float(self.highs.getObjectiveValue())
@@ -139,6 +139,8 @@ def solve_mip(program: Program, state: SearchState, **options: Any) -> None:
     """Run HiGHS's MIP solver until it ends, or until the state says to stop."""
     with MipThread(program, state, **options) as thread:
         thread.wait()
+        if not state.deadline.has_passed():
+            thread.join(1)  # let it finish its step, so that every run ends alike
 
 
 class MipThread(threading.Thread):
@@ -204,7 +206,7 @@ class MipThread(threading.Thread):
     def _on_step(self, event: Any) -> None:
         self._record_bound(event.data_out.mip_dual_bound)
         self.bounds.append(self.state.dual_bound)
-        if self.cancelled or self.enough(self.bounds):
+        if self.cancelled or self.state.gap_is_closed() or self.enough(self.bounds):
             event.interrupt()
 
     def _record_solution(self, values: Any) -> None:

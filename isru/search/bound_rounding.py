@@ -16,8 +16,9 @@ from isru.milp.program import Array, Program
 from isru.milp.state import SearchState
 
 MARGIN = 1e-3  # a value this near an integer may be so only by the LP's tolerance
+WEIGHT = 1e3  # of a count in the objective, so that the LP's tolerance is far smaller
 TIME_SHARE = 0.4  # of the time left, where there is a limit
-MAX_FAILURES = 40  # counts in a row whose bound did not rise
+MAX_FAILURES = 40  # counts in a row whose bound did not rise, before giving up
 PRIMAL_SIMPLEX = 4  # a basis stays primal feasible when only the objective changes
 
 
@@ -62,7 +63,7 @@ def _least_integers(
             break
         if x[column] <= floor[column] + MARGIN:
             continue  # an earlier solve has shown that it can be rounded down
-        least = lp.minimise_sum(np.array([column]))
+        least = lp.minimise_sum(np.array([column]), WEIGHT) / WEIGHT
         if least == -math.inf:
             break
         x = np.minimum(x, lp.solution())

@@ -47,6 +47,7 @@ class Restrictions:
         self.program = program
         self.waiting = waiting
         self.state = state
+        self.deadline = state.deadline
         self.relaxation = ObjectiveScale.guess(program).apply(relax_big_m(program))
         self.period = periods_of(day, ~np.isnan(day), PERIOD_COLUMNS)
         self.row_period = program.latest_in_row(self.period)
@@ -86,7 +87,7 @@ class Restrictions:
 
         # An arc may pay only in a longer campaign, so look ever further ahead.
         if self.state.incumbent is not None:
-            self.state.deadline = self.state.deadline.after_share(TIME_SHARE)
+            self.deadline = self.deadline.after_share(TIME_SHARE)
         last = 0
         while last < self.last // 2:
             last = 2 * last + 1
@@ -138,7 +139,7 @@ class Restrictions:
         program = self._only(flights, self.relaxation)
         program = replace(program, cost=np.where(seen, program.cost, 0.0))
         try:
-            x = highs.solve_lp(program, self.state.deadline, self.row_period <= last)
+            x = highs.solve_lp(program, self.deadline, self.row_period <= last)
         except Unbounded:  # the rows that bound it may be later ones
             return None
         if x is None:
@@ -166,7 +167,7 @@ class Restrictions:
             return
         self.tried.add(flights.tobytes())
         inner = state.for_another_program(state.gap)
-        inner.deadline = state.deadline.after_share(TIME_SHARE)
+        inner.deadline = self.deadline.after_share(TIME_SHARE)
         with suppress(Inconclusive):
             minimise(self._only(flights, self.program), self._search_briefly, inner)
         if inner.incumbent is not None:

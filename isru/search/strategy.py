@@ -26,6 +26,7 @@ Marks = dict[cp.Variable, Array]
 ExactMethod = SingleTree | SpatialBranching
 MANY_FLIGHTS = 150  # the paper's three-year campaign has 48
 SHORT = 8  # periods; the paper's three-year campaign has 6
+SMALL_ROWS = 1000  # in each future; HiGHS then sizes a vehicle sooner than we do
 LARGE_ROWS = 2000  # in a larger program, the tree would not find a first plan soon
 HUGE_ROWS = 5000  # in a larger one, a first plan cannot wait for the work at the root
 NARROW_GAP = 0.01  # it leaves relax-and-fix little to gain
@@ -40,6 +41,7 @@ class TunedSearch:
     def __init__(self, frameworks: Sequence[Framework], threads: int) -> None:
         self.frameworks = frameworks
         self.threads = threads
+        self.is_sized = any(framework.flows.columns.sized for framework in frameworks)
         self.constraints: list[cp.Constraint] = []
         self.days: Marks = {}
         for framework in frameworks:
@@ -58,6 +60,9 @@ class TunedSearch:
 
     def search(self, program: Program, state: SearchState) -> None:
         """Run each method in order, until the gap is closed or the time is up."""
+        if self.is_sized and program.A.shape[0] < SMALL_ROWS * len(self.frameworks):
+            highs.solve_mip(program, state, threads=self.threads, **highs.NO_SUB_MIPS)
+            return
         program = replace(program, low_priority=self._columns(program, _cargo))
         waiting = self._columns(program, _waits)
         if program.A.shape[0] > HUGE_ROWS and state.incumbent is None:
@@ -110,7 +115,7 @@ class TunedSearch:
             beside.wait()
 
     def _exact_method(self, program: Program, state: SearchState) -> ExactMethod:
-        if any(framework.flows.columns.sized for framework in self.frameworks):
+        if self.is_sized:
             waiting = self._columns(program, _waits)
             return SpatialBranching(self.frameworks, program, waiting, state)
         return SingleTree(program, state)

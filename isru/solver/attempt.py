@@ -47,14 +47,7 @@ def run_attempt(
     reserve = min(8 * compile_seconds, RESERVE_SHARE * state.deadline.seconds_left())
     state.deadline = state.deadline.moved(-reserve)
 
-    notes: list[str] = []
-    early = state.child()
-    if problem.start is not None:
-        _take_start(program, problem.start, early)
-        if early.incumbent is None:
-            notes.append(START_UNUSED)
-    if attempt.first_plan:
-        attempt.first_plan(program, early)
+    early, notes = _early_solution(attempt, problem, program, state)
 
     shift = 0.0
     if problem.objective is None:
@@ -62,8 +55,8 @@ def run_attempt(
         program = replace(program, offset=program.offset + shift)
         state.progress = replace(state.progress, shift=shift)
         state.update_bound(shift - problem.on_offer_usd)  # no price is negative
-    if early.incumbent is not None:
-        state.update_incumbent(early.incumbent, program.objective(early.incumbent))
+    if early is not None:
+        state.update_incumbent(early, program.objective(early))
 
     scaled = minimise(program, attempt.method, state)
     status = _status(state)
@@ -99,19 +92,35 @@ def run_attempt(
     return replace(result, warnings=(*notes, *result.warnings), **changes)
 
 
-def _take_start(
-    program: Program, start: Sequence[cp.Constraint], state: SearchState
-) -> None:
-    """Record the best solution that obeys the constraints of a start, if there is one.
+def _early_solution(
+    attempt: Attempt, problem: Problem[AnyResult], program: Program, state: SearchState
+) -> tuple[Array | None, list[str]]:
+    """Return the better of the start and a heuristic's first plan, and any warning."""
+    early = state.child()
+    if problem.objective is None:
+        early.update_bound(-problem.on_offer_usd)  # at a gap of 1, any plan will do
+    notes = []
+    if problem.start is not None:
+        x = _solve_start(program.with_rows(problem.start), state)
+        if x is None:
+            notes.append(START_UNUSED)
+        else:
+            early.update_incumbent(x, program.objective(x))
+    if attempt.first_plan:
+        attempt.first_plan(program, early)
+    return early.incumbent, notes
+
+
+def _solve_start(fixed: Program, state: SearchState) -> Array | None:
+    """Return the best solution that keeps the decisions of a start, if there is one.
 
     Little is left to decide, so the time limit does not cut this short.
     """
-    no_limit = replace(state.deadline, moment=math.inf)
-    inner = SearchState(START_GAP, no_limit, state.seed)
+    inner = state.for_another_program(START_GAP)
+    inner.deadline = replace(state.deadline, moment=math.inf)
     with suppress(Inconclusive):
-        minimise(program.with_rows(start), highs.solve_mip, inner)
-    if inner.incumbent is not None:
-        state.update_incumbent(inner.incumbent, inner.primal_bound)
+        minimise(fixed, highs.solve_mip, inner)
+    return inner.incumbent
 
 
 def _objective_shift(

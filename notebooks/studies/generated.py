@@ -1,6 +1,6 @@
-"""Seeded campaigns of 10 to 20 windows that are unlike the paper's, for the benchmark."""
+"""Seeded campaigns that are unlike the paper's, for the benchmark."""
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ ENGINES = [(450, {"oxygen": 6, "hydrogen": 1}), (360, {"oxygen": 3.5, "methane":
 
 
 def campaign(seed: int) -> isru.Scenario:
-    """A chain of places with one or two vehicle types, and at times a way back, a plant, a launcher or a discount."""
+    """A chain of places with 10 to 20 windows, and at times a way back, a plant, a launcher or a discount."""
     rng = np.random.default_rng(seed)
 
     def between(low: float, high: float) -> float:
@@ -75,4 +75,44 @@ def campaign(seed: int) -> isru.Scenario:
         plant = {"built_from": "hardware", "makes": vehicles["v0"]["mixture"], "max_mass_kg": 6000}
         plant |= {"throughput_kg_per_year": rate, "cost_usd": price, "upkeep_kg_per_kg_year": {"spares": 0.05}}
         data |= {"plants": {"plant": plant}, "sites": {"plant": {"plant": "plant", "node": places[-1], "day": 3}}}
+    return isru.load(data)
+
+
+def dense_timetable(days: int, nodes: int = 6, seed: int = 0) -> isru.Scenario:
+    """Tugs take cargo from the first node to the last, and may fly between any two nodes every ten days.
+
+    One new tug for each delivery is a plan, but there are thousands of flights to choose from.
+    """
+    rng = np.random.default_rng(seed)
+    names = [f"N{number}" for number in range(nodes)]
+    height = dict(zip(names, [0, *np.sort(rng.uniform(2.4, 3.9, nodes - 2)), 4.1], strict=True))
+    often = {"first": 0, "every": 10}
+    arcs = {}
+    for here, there in permutations(names, 2):
+        delta_v = round(float(abs(height[here] - height[there])) + 0.15, 2)
+        leg = {"flight_days": int(rng.choice([10, 20])), "departs": often, "delta_v_km_s": delta_v}
+        arcs[f"{here}_{there}"] = leg | {"from": here, "to": there}
+
+    first, last = names[0], names[-1]
+    supplies = {
+        "tugs": {"item": "tug", "node": first, "days": 0, "price_usd": 120e6},
+        "tanks": {"item": "tank", "node": first, "days": 0, "price_usd": 5000},
+        "propellant": {"item": "propellant", "node": first, "days": often, "price_usd": 4000},
+    }
+    demands = {}
+    for day in range(40, days + 1, 50):
+        cargo = {"item": "cargo", "amount": 1000 * int(rng.integers(4, 11))}
+        supplies[f"cargo_{day}"] = cargo | {"node": first, "days": day - 30}
+        demands[f"cargo_{day}"] = cargo | {"node": last, "days": day}
+    tug = {"dry_mass_kg": 5500, "propellant_capacity_kg": 38_000, "isp_s": 430, "mixture": {"propellant": 1}}
+    data = {
+        "format": 1,
+        "horizon_days": days,
+        "nodes": {name: {} for name in names},
+        "commodities": {"cargo": {}, "propellant": {}, "tank": {"holds": ["propellant"], "capacity_kg_per_kg": 1.5}},
+        "vehicles": {"tug": tug},
+        "arcs": arcs,
+        "supplies": supplies,
+        "demands": demands,
+    }
     return isru.load(data)

@@ -1,6 +1,6 @@
 """HiGHS's first try settles most small campaigns. These settings send them to each of our other methods."""
 
-OURS_FIRST = {"strategy.first_try": lambda program, state: None}
+OURS_FIRST = {"strategy.first_try": lambda program, state: None, "strategy.SMALL_ROWS": 0}
 PERIODS = OURS_FIRST | {"rolling_horizon.STEP": 4, "strategy.SHORT": 0, "strategy.TRIAL_NODES": 0}
 RESTRICTED = {"strategy.MANY_FLIGHTS": 0, "strategy.LARGE_ROWS": 0}
 SEARCHES = {

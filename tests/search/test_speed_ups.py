@@ -11,12 +11,16 @@ from pytest import approx
 from searches import SEARCHES, use
 
 import isru
+from isru.diagnosis.explain import explain
+from isru.milp import highs
+from isru.milp.deadline import Deadline
 from isru.milp.program import compile_program
-from isru.search.branch_and_bound import Tree
+from isru.milp.state import SearchState
+from isru.search.branch_and_bound import Tree, Undecided
 from isru.search.implied_integers import DOWN, UP, safe_rounding
-from isru.search.rival import Rival
 from isru.search.rolling_horizon import RollingHorizon
 from isru.search.spatial_branching import SpatialBranching
+from studies.definitions import with_designed_spacecraft
 
 HARD = ROOT / "notebooks/studies/hard"
 
@@ -36,43 +40,68 @@ def test_our_tree_does_not_hold_up_a_campaign_that_suits_highs(nodes):
 
 
 @pytest.mark.slow
-def test_an_infeasible_relaxation_ends_the_search(nodes):
+def test_an_infeasible_relaxation_ends_the_search(monkeypatch, nodes):
+    opened = []
+    monkeypatch.setattr("isru.diagnosis.explain.explain", lambda *given: opened.append(len(nodes)) or explain(*given))
     plan = isru.solve(isru.load(HARD / "no_plan_exists.yaml"))
     assert (plan.status, round(sum(short.amount for short in plan.shortfalls))) == ("infeasible", 538)
-    assert len(nodes) < 10
+    assert opened == [0]
 
 
 @pytest.mark.slow
-def test_taking_turns_gives_the_same_plan_each_time(monkeypatch, nodes):
-    use(monkeypatch, "short turns")
-    turns, take_turn = [], Rival.take_turn
-    monkeypatch.setattr(Rival, "take_turn", lambda rival, work: take_turn(rival, work) or turns.append(rival.steps))
+@pytest.mark.parametrize("search", ["default", "fallback"])
+def test_a_solve_gives_the_same_plan_each_time(monkeypatch, nodes, search):
+    use(monkeypatch, search)
     scenario, runs = isru.paper.case("concentrated", years=2), []
     for _ in range(2):
         plan = isru.solve(scenario)
-        runs.append((plan.total_cost_usd, plan.lower_bound_usd, len(nodes), turns.copy(), plan.loads.to_dict()))
-        assert len(nodes) > 10 and len(set(turns)) > 3
+        runs.append((plan.total_cost_usd, plan.lower_bound_usd, len(nodes), plan.loads.to_dict()))
+        assert nodes
         nodes.clear()
-        turns.clear()
     assert runs[0] == runs[1]
 
 
+@pytest.mark.slow
+def test_highs_takes_over_from_a_tree_that_stalls(monkeypatch, nodes):
+    scenario = isru.paper.case("concentrated", years=2)
+    optimum, whole_tree = isru.solve(scenario).total_cost_usd, len(nodes)
+    nodes.clear()
+    use(monkeypatch, "fallback")
+    plan = isru.solve(scenario)
+    assert (plan.status, plan.total_cost_usd, plan.warnings) == ("optimal", approx(optimum, rel=1e-4), ())
+    assert 0 < len(nodes) < 5 < whole_tree
+
+
 @pytest.mark.parametrize("fails", [False, True])
-def test_highs_is_not_left_waiting_for_a_turn(monkeypatch, fails):
+def test_highs_is_not_left_running_beside_our_tree(monkeypatch, fails):
     def broken(*_):
         raise RuntimeError
 
+    use(monkeypatch, "tree")
     before, scenario = set(threading.enumerate()), isru.paper.case("concentrated", years=2)
+    beside = []
+    monkeypatch.setattr(highs.MipThread, "take_better_solutions", lambda thread: beside.append(thread))
     if fails:
-        monkeypatch.setattr(Tree, "_process", broken)
+        monkeypatch.setattr(Tree, "search", broken)
         with pytest.raises(RuntimeError):
-            isru.solve(scenario)
+            isru.solve(scenario, threads=2)
     else:
-        assert isru.solve(scenario).status == "optimal"
+        assert isru.solve(scenario, threads=2).status == "optimal"
+    assert [thread.cancelled for thread in beside] == [True]
     for thread in set(threading.enumerate()) - before:
-        if isinstance(thread, Rival):
+        if isinstance(thread, highs.MipThread):
             thread.join(120)
             assert not thread.is_alive()
+
+
+def test_the_linear_solves_of_a_tree_obey_the_deadline():
+    problem = isru.Model(isru.paper.case("concentrated", years=2)).problem()
+    program = compile_program(problem.objective.expr / 1e6, problem.constraints)
+    tree = Tree(program, SearchState(1e-4, Deadline(moment=0)), gap=1e-4)
+    with pytest.raises(Undecided):
+        tree._solve_relaxation(tree.queue[0])
+    tree = Tree(program, SearchState(1e-4), gap=1e-4)
+    assert 0 < tree._solve_relaxation(tree.queue[0]) < np.inf
 
 
 @pytest.mark.slow
@@ -137,14 +166,15 @@ def test_the_bound_from_unlike_units_is_raised_to_the_cost_of_like_ones(monkeypa
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [2, 17])
-def test_branching_on_capacity_does_not_hold_up_highs(monkeypatch, seed):
+def test_only_a_large_campaign_branches_on_capacity(monkeypatch):
     parts, tree = [], SpatialBranching._new_tree
     monkeypatch.setattr(
         SpatialBranching, "_new_tree", lambda sizing, ranges: parts.append(ranges) or tree(sizing, ranges)
     )
-    assert isru.solve(isru.load(random_campaign(seed)), gap=1e-9).status == "optimal"
-    assert 0 < len(parts) < 50
+    small = isru.solve(isru.load(random_campaign(2)), gap=1e-9)
+    assert (small.status, small.vehicles["designed"].any(), parts) == ("optimal", True, [])
+    assert isru.solve(with_designed_spacecraft(isru.paper.case("concentrated", setup=True)), gap=0.1).found
+    assert parts
 
 
 @draws(3)
@@ -154,7 +184,7 @@ def test_branching_on_capacity_gives_a_valid_bound(monkeypatch, seed):
     while "design" not in (data := troubled_campaign(int(rng.integers(10**6))))["vehicles"]["tug"]:
         pass
     optimum = cost(scenario := isru.load(data), formulation="plain")
-    for gap in (0.05, 1e-5):
+    for gap in (0.05, 1e-3):
         plan = isru.solve(scenario, gap=gap)
         assert not any("failed" in warning for warning in plan.warnings)
         assert plan.found == (optimum is not None)

@@ -65,6 +65,28 @@ def test_make_studies_resumes(tmp_path, monkeypatch):
     assert runs.stored("tiny")["status"].tolist() == ["from before", "optimal"]
 
 
+@pytest.mark.slow
+def test_a_run_starts_from_the_cheapest_narrower_one(tmp_path, monkeypatch):
+    unfit = runs.Run({}, isru.change(case("none", years=1), {"arcs.launch.cost_usd_per_kg": 1e6}))
+    narrower = runs.Run({}, case("concentrated", True, years=2))
+    wider = runs.Run({}, case("distributed", True, years=2), {"time_limit": 1e-6}, narrower=(unfit, narrower))
+    monkeypatch.setattr(make_studies, "STUDIES", {"tiny": lambda: [wider, unfit, narrower]})
+    monkeypatch.setattr(make_studies, "FINISHED", tmp_path / "finished")
+    monkeypatch.setattr(runs, "RESULTS", tmp_path)
+    assert make_studies.main([]) == 0
+    wide, dear, narrow = runs.stored("tiny")["total_cost_usd"]
+    assert wide == pytest.approx(narrow) and narrow < dear
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("study", ["long_run", "sized", "readings"])
+def test_no_stored_run_costs_more_than_a_narrower_one(study):
+    costs = runs.stored(study).set_index("hash")["total_cost_usd"].to_dict()
+    pairs = [(costs[run.hash], costs[narrower.hash]) for run in runs_of(study) for narrower in run.narrower]
+    assert pairs
+    assert not [pair for pair in pairs if pair[0] > pair[1] * (1 + 1e-6)]
+
+
 def test_the_readme_repeats_the_stored_results():
     readme, table = (ROOT / "README.md").read_text(), runs.stored("table5")
     ours = table.query("reading == 'calibrated'")
