@@ -186,4 +186,4 @@ class Restrictions:
 
 
 def _is_few(flights: Mask, among: Mask) -> bool:
-    return bool(flights.sum() < MOST_OPEN * among.sum())
+    return bool(flights.sum() <= MOST_OPEN * among.sum())

@@ -60,12 +60,14 @@ class TunedSearch:
 
     def search(self, program: Program, state: SearchState) -> None:
         """Run each method in order, until the gap is closed or the time is up."""
-        if self.is_sized and program.A.shape[0] < SMALL_ROWS * len(self.frameworks):
-            highs.solve_mip(program, state, threads=self.threads, **highs.NO_SUB_MIPS)
+        rows = program.A.shape[0]
+        if self.is_sized and rows < min(SMALL_ROWS * len(self.frameworks), HUGE_ROWS):
+            highs.solve_mip(program, state, **highs.NO_SUB_MIPS)
             return
+
         program = replace(program, low_priority=self._columns(program, _cargo))
         waiting = self._columns(program, _waits)
-        if program.A.shape[0] > HUGE_ROWS and state.incumbent is None:
+        if rows > HUGE_ROWS and state.incumbent is None:
             with relaxing_waits(program, waiting, state) as relaxed:
                 self._horizon(relaxed, state).relax_and_fix(QUICK)
 

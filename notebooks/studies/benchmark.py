@@ -1,6 +1,6 @@
-"""``make bench``: the plain formulation beside the tuned one, sweeps and hedges. Run it on an idle machine.
+"""``make bench``: the plain formulation beside the tuned one, and threads, sweeps and hedges.
 
-Each measurement has a process of its own, so that peak memory is its alone.
+Run it on an idle machine. Each measurement has a process of its own, so that peak memory is its alone.
 """
 
 import multiprocessing
@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from isru.hedging.two_stage import TwoStageProgram
 from isru.search.strategy import TunedSearch
 from studies.definitions import with_designed_spacecraft
 from studies.evidence import seconds_to_prove, speed_ratios
-from studies.generated import campaign
+from studies.generated import campaign, dense_timetable, small_hedge
 from studies.runs import store
 
 HARD = Path(__file__).with_name("hard")
@@ -54,7 +55,7 @@ def measure_solve(scenario: isru.Scenario, settings: dict[str, Any]) -> dict[str
     isru.Model(scenario).problem().get_problem_data(cp.HIGHS)
     built = {"build_seconds": time.perf_counter() - started, "build_mb": peak_mb()}
     try:
-        plan = isru.solve(scenario, progress=False, **settings)
+        plan = (isru.hedge if "futures" in settings else isru.solve)(scenario, progress=False, **settings)
     except isru.SolverError as error:  # Gurobi's free licence refuses the long campaigns
         return {"status": str(error)[:45]}
     outcome = {"status": plan.status, "total_cost_usd": plan.total_cost_usd, "gap": plan.gap, "seconds": plan.seconds}
@@ -90,7 +91,7 @@ def measure_hedge(count: int) -> dict[str, Any]:
     rows, _ = problem.compile(TunedSearch(problem.frameworks, threads=1).constraints).A.shape
     built = {"rows": rows, "build_seconds": time.perf_counter() - started, "build_mb": peak_mb() - before_mb}
     del problem
-    hedged = isru.hedge(scenario, futures, time_limit=180, progress=False)
+    hedged = isru.hedge(scenario, futures, time_limit=120, progress=False)
     return {"futures": count, **built, "status": hedged.status, "gap": hedged.gap, "seconds": hedged.seconds}
 
 
@@ -122,13 +123,30 @@ def solves() -> pd.DataFrame:
         rows += compare("hard", path.stem, isru.load(path))
     for seed in range(GENERATED):
         rows += compare("generated", f"seed {seed}", campaign(seed), PATIENCE * unit)
+    for seed in range(GENERATED):
+        scenario, futures = small_hedge(seed)
+        rows += compare("small hedges", f"hedge {seed}", scenario, PATIENCE * unit, futures=futures)
 
-    ten, thirty = (isru.paper.case("distributed", setup=True, years=years) for years in (10, 30))
+    five, ten, thirty = (isru.paper.case("distributed", setup=True, years=years) for years in (5, 10, 30))
     rows += compare("large", "sized, to a gap of 1%", with_designed_spacecraft(base), gap=0.01, time_limit=1.5 * unit)
-    rows += compare("large", "10 years", ten, time_limit=45)
-    rows += compare("large", "30 years, to a first plan", thirty, gap=0.999, time_limit=PATIENCE * unit)
-    rows += compare("large", "30 years, briefly", thirty, time_limit=PATIENCE * unit)
-    rows += compare("large", "30 years", thirty, time_limit=120)
+    rows += compare("large", "5 years", five, time_limit=0.5 * unit)
+    rows += compare("large", "10 years", ten, time_limit=1.5 * unit)
+    rows += compare("large", "30 years, to a first plan", thirty, gap=0.999, time_limit=0.5 * unit)
+    rows += compare("large", "30 years", thirty, time_limit=3 * unit)
+    rows += compare("large", "dense, 1 year", dense_timetable(360, nodes=7), time_limit=unit)
+    rows += compare("large", "dense, 5 years", dense_timetable(1800, nodes=7), time_limit=unit)
+    return pd.DataFrame(rows)
+
+
+def threads() -> pd.DataFrame:
+    """One thread and two, by turns, so that a change in the machine's speed affects both alike."""
+    cases = {("Table 5", isru.paper.label(*key)): isru.paper.case(*key) for key in isru.paper.PUBLISHED}
+    cases["longer", "4 years"] = isru.paper.case("distributed", setup=True, years=4)
+    cases["longer", "5 years"] = isru.paper.case("distributed", setup=True, years=5)
+    rows = []
+    for ((group, case), scenario), seed, count in product(cases.items(), range(2), (1, 2)):
+        plan = isru.solve(scenario, threads=count, seed=seed, progress=False)
+        rows.append({"group": group, "case": case, "seed": seed, "threads": count, "seconds": plan.seconds})
     return pd.DataFrame(rows)
 
 
@@ -143,7 +161,7 @@ def hedges() -> pd.DataFrame:
 
 if __name__ == "__main__":
     machine = f"{multiprocessing.cpu_count()} cores, {platform.system()} {platform.machine()}"
-    parts = {measure.__name__: measure for measure in (solves, sweeps, hedges)}
+    parts = {measure.__name__: measure for measure in (solves, threads, sweeps, hedges)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"there is no benchmark '{min(unknown)}'; choose from {', '.join(parts)}")
     for name in sys.argv[1:] or parts:

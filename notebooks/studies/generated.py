@@ -10,8 +10,8 @@ import isru
 ENGINES = [(450, {"oxygen": 6, "hydrogen": 1}), (360, {"oxygen": 3.5, "methane": 1}), (320, {"storable": 1})]
 
 
-def campaign(seed: int) -> isru.Scenario:
-    """A chain of places with 10 to 20 windows, and at times a way back, a plant, a launcher or a discount."""
+def campaign(seed: int, most_windows: int = 20) -> isru.Scenario:
+    """A chain of places with some launch windows, and at times a way back, a plant, a launcher or a discount."""
     rng = np.random.default_rng(seed)
 
     def between(low: float, high: float) -> float:
@@ -20,7 +20,7 @@ def campaign(seed: int) -> isru.Scenario:
     def chance(probability: float) -> bool:
         return bool(rng.random() < probability)
 
-    windows, period = int(rng.integers(10, 21)), float(rng.choice([90, 182.5, 365]))
+    windows, period = int(rng.integers(most_windows // 2, most_windows + 1)), float(rng.choice([90, 182.5, 365]))
     places = ["A", "B", "C"][: 2 + chance(0.35)]
 
     def every(first: float) -> dict[str, float]:
@@ -76,6 +76,20 @@ def campaign(seed: int) -> isru.Scenario:
         plant |= {"throughput_kg_per_year": rate, "cost_usd": price, "upkeep_kg_per_kg_year": {"spares": 0.05}}
         data |= {"plants": {"plant": plant}, "sites": {"plant": {"plant": "plant", "node": places[-1], "day": 3}}}
     return isru.load(data)
+
+
+def small_hedge(seed: int) -> tuple[isru.Scenario, dict[str, Any]]:
+    """A campaign of three to six windows, and futures that may bring more cargo or a dearer launch."""
+    scenario = campaign(seed, most_windows=6)
+    more = {"demands.cargo.amount": 2 * scenario.demands["cargo"].amount}
+    dearer = {"arcs.launch.cost_usd_per_kg": 3 * scenario.arcs["launch"].cost_usd_per_kg}
+    listed = {
+        "as planned": {"probability": 0.5},
+        "more cargo": {"probability": 0.3, "set": more},
+        "dearer launch": {"probability": 0.2, "set": dearer},
+    }
+    second_window = scenario.days(scenario.arcs["launch"].departs)[1]
+    return scenario, {"format": 1, "known_on_day": second_window, "futures": listed}
 
 
 def dense_timetable(days: int, nodes: int = 6, seed: int = 0) -> isru.Scenario:

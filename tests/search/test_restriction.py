@@ -42,12 +42,25 @@ def first_plan(monkeypatch):
     return run
 
 
-def test_the_first_plan_is_as_good_as_a_new_tug_for_each_delivery(first_plan):
+@pytest.fixture(scope="module")
+def one_tug_each():
     scenario = dense_timetable(DAYS)
     direct = isru.change(scenario, {f"arcs.{name}": None for name in scenario.arcs if name != "N0_N5"})
-    one_tug_each = isru.solve(direct, formulation="plain", gap=1e-6)
-    assert one_tug_each.vehicles["drawn"].sum() == len(scenario.demands)
-    assert first_plan(scenario).total_cost_usd <= one_tug_each.total_cost_usd * (1 + 1e-6)
+    plan = isru.solve(direct, formulation="plain", gap=1e-6)
+    assert plan.vehicles["drawn"].sum() == len(scenario.demands)
+    return plan.total_cost_usd
+
+
+def test_the_first_plan_is_near_to_a_new_tug_for_each_delivery(first_plan, one_tug_each):
+    assert one_tug_each < first_plan(dense_timetable(DAYS)).total_cost_usd < 1.05 * one_tug_each
+
+
+def test_shortcuts_improve_on_the_first_plan(monkeypatch, one_tug_each):
+    def stop(self, program, state):
+        state.deadline.interrupt.requested = True
+
+    monkeypatch.setattr(TunedSearch, "search", stop)
+    assert isru.solve(dense_timetable(DAYS)).total_cost_usd <= one_tug_each * (1 + 1e-4)
 
 
 def test_more_arcs_are_opened_for_a_late_demand_elsewhere(first_plan):
