@@ -224,10 +224,9 @@ class Tree:
             candidates = candidates[~low_priority]
         candidates = _without_repeats(candidates, x)
 
-        is_new = (self.moved[:, candidates] == 0).any(axis=0)
-        # The totals, which move the bound most, are the last columns.
-        later_new = np.cumsum(is_new[::-1])[::-1]
-        candidates = candidates[~is_new | (later_new <= MAX_UNTRIED)]
+        # Of the new candidates, keep the last: those are totals, which matter most.
+        new = np.flatnonzero((self.moved[:, candidates] == 0).any(axis=0))
+        candidates = np.delete(candidates, new[:-MAX_UNTRIED])
 
         untried = np.argwhere(self.moved[:, candidates] == 0)
         for side, position in untried:  # strong branching gives a first pseudo-cost

@@ -16,8 +16,9 @@ from isru.search.branch_and_bound import Tree
 
 STEP = 9  # integer decisions in one period
 MARGIN = 2  # periods on each side of a reopened window in which loads may change
-WIDTHS = (2, 4)  # of the reopened windows, in periods
 NODES = 300  # for one window
+# Of the time left, where there is a limit.
+RELAX_AND_FIX_SHARE, FIX_AND_OPTIMISE_SHARE = 0.7, 0.25
 
 
 class WindowSettings(NamedTuple):
@@ -65,7 +66,7 @@ class RollingHorizon:
     def relax_and_fix(self, settings: WindowSettings) -> None:
         """Solve a window with all later periods relaxed, fix its start, and move on."""
         x = np.clip(0, self.program.lower, self.program.upper)
-        until = self.state.deadline.after_share(0.7)
+        until = self.state.deadline.after_share(RELAX_AND_FIX_SHARE)
         steps = max(self.periods - settings.width + 1, 1)
         for start in range(steps):
             seconds = until.seconds_left() / (steps - start if start else 2)
@@ -98,7 +99,7 @@ class RollingHorizon:
     def fix_and_optimise(self, width: int) -> None:
         """Reopen each window of the incumbent in turn, until a pass saves little."""
         state = self.state
-        until = state.deadline.after_share(0.25)
+        until = state.deadline.after_share(FIX_AND_OPTIMISE_SHARE)
         before = math.inf
         while before - state.primal_bound > 5e-3 * abs(state.primal_bound):
             before = state.primal_bound

@@ -82,7 +82,7 @@ class TunedSearch:
             else:
                 self._branch_and_bound_beside_highs(relaxed, state)
 
-        if not state.should_stop():
+        if not state.should_stop():  # HiGHS's cuts are stronger with integer waits
             program = replace(program, lower=relaxed.lower)
             highs.solve_mip(program, state, mip_lp_solver=highs.lp_algorithm(program))
 

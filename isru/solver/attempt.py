@@ -102,10 +102,10 @@ def _early_solution(
     notes = []
     if problem.start is not None:
         x = _solve_start(program.with_rows(problem.start), state)
-        if x is None:
-            notes.append(START_UNUSED)
-        else:
+        if x is not None:
             early.update_incumbent(x, program.objective(x))
+        elif not state.deadline.interrupt.requested:
+            notes.append(START_UNUSED)
     if attempt.first_plan:
         attempt.first_plan(program, early)
     return early.incumbent, notes
