@@ -18,6 +18,7 @@ from isru.milp.state import SearchState
 MARGIN = 1e-3  # a value this near an integer may be so only by the LP's tolerance
 WEIGHT = 1e3  # of a count in the objective, so that the LP's tolerance is far smaller
 TIME_SHARE = 0.4  # of the time left, where there is a limit
+MAX_PIVOTS = 1500  # for one count
 MAX_FAILURES = 40  # counts in a row whose bound did not rise, before giving up
 PRIMAL_SIMPLEX = 4  # a basis stays primal feasible when only the objective changes
 
@@ -54,6 +55,7 @@ def _least_integers(
     until = state.deadline.after_share(TIME_SHARE)
     no_objective = replace(program, cost=0 * program.cost, offset=0.0)
     lp = highs.Relaxation(no_objective, until, simplex_strategy=PRIMAL_SIMPLEX)
+    lp.highs.setOptionValue("simplex_iteration_limit", MAX_PIVOTS)
     lp.highs.setBasis(root.highs.getBasis())
 
     lower = program.lower.copy()
@@ -64,12 +66,10 @@ def _least_integers(
         if x[column] <= floor[column] + MARGIN:
             continue  # an earlier solve has shown that it can be rounded down
         least = lp.minimise_sum(np.array([column]), WEIGHT) / WEIGHT
-        if least == -math.inf:
-            break
-        x = np.minimum(x, lp.solution())
-        rounded = min(math.ceil(least - MARGIN), program.upper[column])
+        # The LP keeps its old bound, since a new one would spoil its feasible basis.
+        rounded = np.ceil(least - MARGIN)
+        lower[column] = np.clip(rounded, lower[column], program.upper[column])
         failures = 0 if rounded > floor[column] else failures + 1
-        if rounded > lower[column]:
-            lower[column] = rounded
-            lp.highs.changeColBounds(column, rounded, program.upper[column])
+        if least > -math.inf:
+            x = np.minimum(x, lp.solution())
     return lower

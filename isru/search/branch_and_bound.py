@@ -25,6 +25,7 @@ STRONG_BRANCHING_PIVOTS = 25
 MAX_UNTRIED = 30  # candidates of one node that have no pseudo-cost yet
 MEMORY = 0.6  # the weight that a variable's earlier branches keep beside its latest
 DIVE_SHARE = 0.03  # with an incumbent, dives stay within this share of the dual bound
+NO_DIVES_ROWS = 5000  # in a larger program, nodes are too slow to spare from the bound
 # A node takes a few dozen pivots, so set-up that pays in a long solve does not here.
 SHORT_SOLVES = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
@@ -72,6 +73,7 @@ class Tree:
         self.max_pivots = 1000 + 5 * sum(self.program.A.shape)
 
         self.gap = gap
+        self.dive_share = DIVE_SHARE
         self.incumbent: Array | None = None
         self.primal_bound = primal_bound
         self.least_pruned = math.inf  # the least bound of the nodes that are done
@@ -252,7 +254,7 @@ class Tree:
     ) -> TreeNode | None:
         """Return the child if it is worth a dive, and otherwise queue it."""
         least = self.queue[0].bound
-        allowed = min((self.primal_bound - least) / 2, DIVE_SHARE * abs(least))
+        allowed = min((self.primal_bound - least) / 2, self.dive_share * abs(least))
         if self.primal_bound < math.inf and not expected_bound - least <= allowed:
             heapq.heappush(self.queue, child)
             return None
@@ -267,6 +269,8 @@ class SingleTree:
     def __init__(self, program: Program, state: SearchState) -> None:
         self.state = state
         self.tree = Tree(program, state, state.gap)
+        if program.A.shape[0] > NO_DIVES_ROWS:
+            self.tree.dive_share = 0.0
 
     def search(self, nodes: float) -> None:
         """Work until the tree ends, or it has this many nodes in all."""

@@ -25,8 +25,8 @@ from isru.search.implied_integers import relaxing_waits
 from isru.search.rolling_horizon import periods_of
 
 PERIOD_COLUMNS = 4000  # the relaxation of one such period is solved in a moment
-MOST_OPEN = 0.5  # share of the flights; a restriction that keeps more is no easier
-STEPS = 100  # of HiGHS on one restriction, or ten times as many while it has no plan
+MOST_OPEN = 0.25  # share of the flights; a restriction that keeps more is hard too
+STEPS = 100  # of HiGHS on one restriction, or five times as many while it has no plan
 TIME_SHARE = 0.5  # of the time left, for one restriction, and for looking ahead
 
 
@@ -178,7 +178,7 @@ class Restrictions:
 
         def enough(bounds: list[float]) -> bool:
             has_plan = min(state.primal_bound, self.state.primal_bound) < np.inf
-            return len(bounds) > (STEPS if has_plan else 10 * STEPS)
+            return len(bounds) > (STEPS if has_plan else 5 * STEPS)
 
         with relaxing_waits(program, self.waiting, state) as relaxed:
             highs.solve_mip(relaxed, state, enough=enough)

@@ -28,7 +28,7 @@ MANY_FLIGHTS = 150  # the paper's three-year campaign has 48
 SHORT = 8  # periods; the paper's three-year campaign has 6
 SMALL_ROWS = 1000  # in each future; HiGHS then sizes a vehicle sooner than we do
 LARGE_ROWS = 2000  # in a larger program, the tree would not find a first plan soon
-HUGE_ROWS = 5000  # in a larger one, a first plan cannot wait for the work at the root
+HUGE_ROWS = 5000  # in a larger one, a good plan cannot wait for the work at the root
 NARROW_GAP = 0.01  # it leaves relax-and-fix little to gain
 TRIAL_NODES = 100  # of the tree, before any planning by periods
 FIRST_NODES = 500  # of the tree, before its progress is judged
@@ -76,6 +76,8 @@ class TunedSearch:
             return
 
         with relaxing_waits(program, waiting, state) as relaxed:
+            if rows > HUGE_ROWS:
+                self._horizon(relaxed, state).relax_and_fix(THOROUGH)
             relaxed = round_bounds(relaxed, state)
             if self.threads == 1:
                 self._branch_and_bound(relaxed, state, MOST_DOUBLINGS)
@@ -92,12 +94,13 @@ class TunedSearch:
         """Search our own tree, and plan a long or large campaign by periods too."""
         tree = self._exact_method(program, state)
         horizon = self._horizon(program, state)
-        is_large = program.A.shape[0] > LARGE_ROWS
-        if is_large or horizon.periods > SHORT:
-            if not is_large or state.is_within(WIDE_GAP):
-                tree.search(TRIAL_NODES)
-            if not state.is_within(NARROW_GAP):
-                horizon.relax_and_fix(THOROUGH)
+        rows = program.A.shape[0]
+        if rows > LARGE_ROWS or horizon.periods > SHORT:
+            if rows <= HUGE_ROWS:  # or relax-and-fix has already run
+                if rows <= LARGE_ROWS or state.is_within(WIDE_GAP):
+                    tree.search(TRIAL_NODES)
+                if not state.is_within(NARROW_GAP):
+                    horizon.relax_and_fix(THOROUGH)
             horizon.fix_and_optimise(width=2)
             horizon.fix_and_optimise(width=4)
             tree.search(FIRST_NODES)

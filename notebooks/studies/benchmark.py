@@ -29,7 +29,7 @@ from studies.runs import store
 
 HARD = Path(__file__).with_name("hard")
 GENERATED = 12
-PATIENCE = 0.75  # units; a unit is the time that the plain formulation takes for Table 5
+PATIENCE = 0.5  # units; a unit is the time that the plain formulation takes for Table 5
 # Other demands, prices and engines, to show that the gain does not belong to one set of numbers.
 VARIANTS = {
     "lighter payloads": {"demands.geo_payload.amount": 18_000, "demands.moon_payload.amount": 11_000},
