@@ -95,7 +95,8 @@ class TunedSearch:
         tree = self._exact_method(program, state)
         horizon = self._horizon(program, state)
         rows = program.A.shape[0]
-        if rows > LARGE_ROWS or horizon.periods > SHORT:
+        # A sized vehicle adds many rows, and its plans come from spatial branching.
+        if horizon.periods > SHORT or (rows > LARGE_ROWS and not self.is_sized):
             if rows <= HUGE_ROWS:  # or relax-and-fix has already run
                 if rows <= LARGE_ROWS or state.is_within(WIDE_GAP):
                     tree.search(TRIAL_NODES)
