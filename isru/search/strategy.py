@@ -32,7 +32,7 @@ HUGE_ROWS = 5000  # in a larger one, a good plan cannot wait for the work at the
 NARROW_GAP = 0.01  # it leaves relax-and-fix little to gain
 TRIAL_NODES = 100  # of the tree, before any planning by periods
 FIRST_NODES = 500  # of the tree, before its progress is judged
-MOST_DOUBLINGS = 15  # of the tree's nodes, that closing the gap may be expected to take
+MOST_DOUBLINGS = 40  # of the nodes; generous, since a poor plan overstates the gap
 
 
 class TunedSearch:
