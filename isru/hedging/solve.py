@@ -13,9 +13,10 @@ from isru.api import has_feature, tuned_search
 from isru.errors import AuditError, InputError, SolverError
 from isru.hedging.audit import nonanticipativity_faults
 from isru.hedging.futures import Futures, load_futures
+from isru.hedging.many_futures import plans_from_few_futures, wait_and_see_bound
 from isru.hedging.nonanticipativity import FirstStage
 from isru.hedging.result import Hedge, Outcome
-from isru.hedging.two_stage import TwoStageProgram, titled
+from isru.hedging.two_stage import TwoStageProgram, solve_alone, titled
 from isru.milp.state import cutoff
 from isru.plan import Plan
 from isru.scenario import Scenario
@@ -26,6 +27,8 @@ from isru.solver.options import Options
 HEDGE_SHARE = 2 / 3
 # Of the hedge's time, for all the futures together. The rest is for each by itself.
 EXTENSIVE_FORM_SHARE = 0.95
+# With more futures than this, the extensive form seldom gives a good plan in time.
+MANY_FUTURES, SHARE_IF_MANY = 20, 0.25
 
 
 def hedge(
@@ -154,13 +157,33 @@ def _as_bool(values: object) -> bool:
 def _best_hedge(program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
     """Solve the extensive form, and then improve each future's second stage."""
     together = titled(optimiser, "expected cost")
-    together = together.with_share_of_time(EXTENSIVE_FORM_SHARE)
-    result = together.optimise(program.extensive_form())
+    has_many = len(program.frameworks) > MANY_FUTURES
+    share = SHARE_IF_MANY if has_many else EXTENSIVE_FORM_SHARE
+    result = together.with_share_of_time(share).optimise(program.extensive_form())
+    if has_many and result.status in ("time_limit", "no_plan"):
+        return _hedge_few_at_a_time(result, program, optimiser)
     if not result.found:
         return result
     plans = _reoptimise_second_stage(result, program, optimiser)
     without_plans = replace(result, total_cost_usd=None, lower_bound_usd=None)
     return _improve(without_plans, plans, result.lower_bound_usd, optimiser.gap)
+
+
+def _hedge_few_at_a_time(
+    result: Hedge, program: TwoStageProgram, optimiser: Optimiser
+) -> Hedge:
+    """Improve an unproved result with the first stages of ever more of the futures."""
+    count = 1
+    while count < 4 * len(program.frameworks):
+        if result.status == "optimal" or optimiser.deadline.has_passed():
+            break
+        plans = plans_from_few_futures(program, optimiser, count)
+        if plans:
+            bound = wait_and_see_bound(program, optimiser) if count == 1 else None
+            unproved = replace(result, status="time_limit")
+            result = _improve(unproved, plans, bound, optimiser.gap)
+        count *= 4
+    return result
 
 
 def _reoptimise_second_stage(
@@ -183,7 +206,7 @@ def _reoptimise_second_stage(
             continue  # this plan is already within the gap
         in_turn = optimiser.with_share_of_time(1 / (len(plans) - done))
         with suppress(SolverError, AuditError):  # the plan in hand will do
-            again = _solve_alone(program, in_turn, name, first_stage)
+            again = solve_alone(program, in_turn, name, first_stage)
             if again.total_cost_usd is not None and again.total_cost_usd < cost:
                 plans[name] = again
     return (
@@ -200,7 +223,7 @@ def _add_values(result: Hedge, program: TwoStageProgram, optimiser: Optimiser) -
     def solve_next(name: str, first_stage: FirstStage | None) -> Plan:
         share = min(2 / next(solves_left), 1)  # twice its even share: most end early
         in_turn = optimiser.with_share_of_time(share)
-        return _solve_alone(program, in_turn, name, first_stage)
+        return solve_alone(program, in_turn, name, first_stage)
 
     foreseen = {likeliest: solve_next(likeliest, None)}
     committed = dict(foreseen)
@@ -233,17 +256,6 @@ def _add_values(result: Hedge, program: TwoStageProgram, optimiser: Optimiser) -
         foreseen={name: Outcome.of(foreseen[name]) for name in names},
         committed={name: Outcome.of(committed[name]) for name in names},
     )
-
-
-def _solve_alone(
-    program: TwoStageProgram,
-    optimiser: Optimiser,
-    name: str,
-    first_stage: FirstStage | None,
-) -> Plan:
-    when = "from a fixed start" if first_stage else "if foreseen"
-    problem = program.one_future(name, first_stage)
-    return titled(optimiser, f"'{name}', {when}").optimise(problem)
 
 
 def _improve(

@@ -87,3 +87,15 @@ class TwoStageProgram:
 def titled(optimiser: Optimiser, title: str) -> Optimiser:
     """Return the optimiser with a title for the progress line."""
     return replace(optimiser, progress=replace(optimiser.progress, title=f"{title}: "))
+
+
+def solve_alone(
+    program: TwoStageProgram,
+    optimiser: Optimiser,
+    name: str,
+    first_stage: FirstStage | None,
+) -> Plan:
+    """Solve one future from a fixed first stage, or else as if it were foreseen."""
+    when = "from a fixed start" if first_stage else "if foreseen"
+    problem = program.one_future(name, first_stage)
+    return titled(optimiser, f"'{name}', {when}").optimise(problem)

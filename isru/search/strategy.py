@@ -67,7 +67,9 @@ class TunedSearch:
 
         program = replace(program, low_priority=self._columns(program, _cargo))
         waiting = self._columns(program, _waits)
-        if rows > HUGE_ROWS and state.incumbent is None:
+        is_long = self._horizon(program, state).periods > SHORT
+        is_very_long = is_long and rows > HUGE_ROWS
+        if is_very_long and state.incumbent is None:
             with relaxing_waits(program, waiting, state) as relaxed:
                 self._horizon(relaxed, state).relax_and_fix(QUICK)
 
@@ -76,7 +78,7 @@ class TunedSearch:
             return
 
         with relaxing_waits(program, waiting, state) as relaxed:
-            if rows > HUGE_ROWS:
+            if is_very_long:
                 self._horizon(relaxed, state).relax_and_fix(THOROUGH)
             relaxed = round_bounds(relaxed, state)
             if self.threads == 1:
@@ -97,7 +99,7 @@ class TunedSearch:
         rows = program.A.shape[0]
         # A sized vehicle adds many rows, and its plans come from spatial branching.
         if horizon.periods > SHORT or (rows > LARGE_ROWS and not self.is_sized):
-            if rows <= HUGE_ROWS:  # or relax-and-fix has already run
+            if rows <= HUGE_ROWS:  # beyond that, relax-and-fix ran before or is slow
                 if rows <= LARGE_ROWS or state.is_within(WIDE_GAP):
                     tree.search(TRIAL_NODES)
                 if not state.is_within(NARROW_GAP):
