@@ -295,14 +295,14 @@ class Hedge(Result):
         return "\n".join(text.hedge_lines(self))
 
 
-def _difference(dearer: CostAndBound, cheaper: CostAndBound) -> Value:
-    """Return ``dearer - cheaper``, and the range that their bounds allow.
+def _difference(first: CostAndBound, second: CostAndBound) -> Value:
+    """Return ``first - second``, and the range that their bounds allow.
 
     The true difference cannot be negative, so each result is clipped at 0.
     """
-    dearer_cost, dearer_bound = dearer
-    cheaper_cost, cheaper_bound = cheaper
-    if dearer_cost is None or cheaper_cost is None:
+    first_cost, first_bound = first
+    second_cost, second_bound = second
+    if first_cost is None or second_cost is None:
         why_not = "the search was stopped before it had a plan for every future"
         return Value(why_not=why_not)
 
@@ -310,7 +310,7 @@ def _difference(dearer: CostAndBound, cheaper: CostAndBound) -> Value:
         return None if one is None or other is None else max(one - other, 0.0)
 
     return Value(
-        usd=minus(dearer_cost, cheaper_cost),
-        least_usd=minus(dearer_bound, cheaper_cost),
-        most_usd=minus(dearer_cost, cheaper_bound),
+        usd=minus(first_cost, second_cost),
+        least_usd=minus(first_bound, second_cost),
+        most_usd=minus(first_cost, second_bound),
     )

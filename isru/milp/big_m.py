@@ -1,9 +1,9 @@
 """Bound and coefficient tightening for big-M rows, such as 1e9 for "no limit".
 
 In the row ``mass <= 1e9 * built``, a solver takes built = 1e-7 for 0 and gets 100 kg
-for nothing. So a big-M is first cut to what a solution no dearer than a known one can
-use. One that cannot be cut is hidden from the solver, and ``integrality`` enforces it
-by branching.
+for nothing. So a big-M is first cut to the most that a solution can use without costing
+more than a known one. A big-M that cannot be cut is hidden from the solver, and
+``integrality`` enforces it by branching.
 """
 
 import math
