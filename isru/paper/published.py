@@ -99,6 +99,11 @@ def compare(plans: Mapping[tuple[str, bool], Plan]) -> pd.DataFrame:
     """
     columns = {}
     for (architecture, setup), plan in plans.items():
+        if (architecture, setup) not in PUBLISHED:
+            raise KeyError(
+                f"Table 5 has no case {(architecture, setup)}; "
+                f"choose from {', '.join(map(str, PUBLISHED))}"
+            )
         paper_cost, paper_mass = PUBLISHED[architecture, setup]
         cost, mass = reported(plan)
         net_cost, _ = reported(plan, "payload_launch_free")

@@ -96,7 +96,7 @@ def sensitivity(results: pd.DataFrame, *, plant_mass: bool | None = None) -> Fig
     Raises
     ------
     InputError
-        If the table is not of one parameter and one reading.
+        If the table is not of one parameter and one reading, or lacks a column.
     """
     keys = ["parameter", "reading"]
     if not set(keys) <= set(results) or len(results.groupby(keys)) != 1:
@@ -107,6 +107,13 @@ def sensitivity(results: pd.DataFrame, *, plant_mass: bool | None = None) -> Fig
     parameter, reading = results.iloc[0][keys]
     if plant_mass is None:
         plant_mass = parameter == "mass_interval_kg"
+    needed = ["value", "architecture", "setup", "status"]
+    needed += ["total_cost_usd", "lower_bound_usd"]
+    if plant_mass:
+        needed.append("plant_mass_kg")
+    for column in needed:
+        if column not in results:
+            raise InputError(f"results: has no column '{column}'")
     panels = 2 if plant_mass else 1
     height = 2 + 2.5 * panels
     cost = results["total_cost_usd"] / 1e6

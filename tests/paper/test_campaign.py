@@ -138,3 +138,13 @@ def test_notebook_runs_a_file(tmp_path):
 def test_notebook_refuses_bad_parameters(tmp_path, parameters, message):
     with pytest.raises(papermill.PapermillExecutionError, match=message):
         run_notebook("case.ipynb", tmp_path / "run.ipynb", **parameters)
+
+
+@pytest.mark.slow
+def test_compare_sets_a_plan_beside_its_published_case():
+    plan = isru.solve(case("concentrated", setup=True, reading="calibrated"))
+    [(_, column)] = isru.paper.compare({("concentrated", True): plan}).items()
+    assert column["Published cost, $M"] == "2,147"
+    assert column["Our cost, $M"] == "2,116 (-1.5%)"
+    with pytest.raises(KeyError, match=r"Table 5 has no case \('none', True\); choose from \('concentrated', False\)"):
+        isru.paper.compare({("none", True): plan})

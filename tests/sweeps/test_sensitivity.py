@@ -150,6 +150,12 @@ def test_the_figure_owns_up_to_unproved_and_missing_runs():
         isru.plots.sensitivity(runs.stored("sensitivities"))
 
 
+@pytest.mark.parametrize("column", ["plant_mass_kg", "lower_bound_usd", "setup"])
+def test_the_figure_names_a_missing_column(column):
+    with pytest.raises(isru.InputError, match=f"has no column '{column}'"):
+        isru.plots.sensitivity(stored_sweep("mass_interval_kg").drop(columns=column))
+
+
 def test_the_notebook_takes_the_functions_arguments_with_their_defaults():
     arguments = dict(inspect.signature(isru.sensitivity).parameters)
     cell = papermill.inspect_notebook(NOTEBOOKS / "sweep.ipynb")
