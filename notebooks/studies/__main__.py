@@ -3,7 +3,6 @@
 import json
 import shutil
 import sys
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -13,6 +12,8 @@ from studies.notebook import execute, on_every_core
 from studies.runs import RESULTS, Run, replace_file, store
 
 FINISHED = RESULTS.parents[2] / "_runs" / "studies"
+BATCH_SIZE = 24
+READ_BY_OTHERS = ("table5",)  # `plant_mass` sets its budgets from the stored optima
 
 
 def is_finished(run: Run) -> bool:
@@ -35,47 +36,47 @@ def request(run: Run, is_a_start: bool) -> dict[str, Any]:
     }
 
 
-def batches(runs: list[Run], starts: set[str]) -> Iterator[dict[str, Any]]:
-    """A kernel takes seconds to start, so quick runs share one. Long ones go first, and alone."""
-    batch: dict[str, Any] = {}
-    for run in sorted(runs, key=lambda run: -run.scenario.horizon_days // 1000):
-        batch[run.hash] = request(run, run.hash in starts)
-        if (
-            len(batch) >= min(24, len(runs) / 8)
-            or run.settings.get("time_limit", 0) > 60
-            or run.scenario.horizon_days > 2000
-        ):
-            yield batch
-            batch = {}
-    if batch:
-        yield batch
+def is_long(run: Run) -> bool:
+    return run.settings.get("time_limit", 0) > 90 or run.scenario.horizon_days > 1500 or "between" in run.settings
 
 
-def compute(study: str) -> bool:
-    runs = list(STUDIES[study]())
+def batches(runs: list[Run], starts: set[str]) -> list[dict[str, Any]]:
+    """Group the runs by kernel. A kernel takes seconds to start, so quick runs share one. Long ones go first, alone."""
+    quick = [run for run in runs if not is_long(run)]
+    size = max(1, min(BATCH_SIZE, len(quick) // 8))
+    groups = [[run] for run in runs if is_long(run)] + [quick[n : n + size] for n in range(0, len(quick), size)]
+    return [{run.hash: request(run, run.hash in starts) for run in group} for group in groups]
+
+
+def compute(names: list[str]) -> bool:
+    """Solve these studies together, so that no core idles between them. Returns whether all were stored."""
+    studies = {name: list(STUDIES[name]()) for name in names}
+    runs = [run for study in studies.values() for run in study]
     starts = {each.hash for run in runs for each in run.narrower}
-    pending = list({run.hash: run for run in runs if not is_finished(run)}.values())
-    print(f"{study}: {len(runs)} runs, {len(pending)} to solve", flush=True)
-    while pending:
-        ready = [run for run in pending if all(map(is_finished, run.narrower))]
-        if not solve_all(study, list(batches(ready, starts))):
-            return False
-        pending = [run for run in pending if not is_finished(run)]
-    store(study, pd.DataFrame(run.labels | finished_row(run) | {"hash": run.hash} for run in runs))
-    return True
+    untried = {run.hash: run for run in runs if not is_finished(run)}
+    while ready := [run for run in untried.values() if all(map(is_finished, run.narrower))]:
+        solve_all(batches(ready, starts), len(untried))
+        for run in ready:
+            del untried[run.hash]
+    for name, study in studies.items():
+        if all(map(is_finished, study)):
+            store(name, pd.DataFrame(run.labels | finished_row(run) | {"hash": run.hash} for run in study))
+        else:
+            print(f"{name} was not stored, because some of its runs failed", file=sys.stderr)
+    return all(map(is_finished, runs))
 
 
-def solve_all(study: str, requests: list[dict[str, Any]]) -> bool:
-    """Solve some batches, and keep each row as it comes. Returns whether there were any, and all succeeded."""
-    whole = bool(requests)
-    for _, rows in on_every_core(execute, requests):
+def solve_all(requests: list[dict[str, Any]], left: int) -> None:
+    """Solve some batches, keep each row as it comes, and count down the runs that are left."""
+    print(f"runs left: {left}", flush=True)
+    for batch, rows in on_every_core(execute, requests):
+        left -= len(batch)
         if isinstance(rows, Exception):
-            whole = False
-            print(f"{study}: a batch failed: {rows}", file=sys.stderr)
+            print(f"a batch failed: {rows}", file=sys.stderr)
             continue
         for key, row in rows.items():
             replace_file(FINISHED / f"{key}.json", json.dumps(row))
-    return whole
+        print(f"runs left: {left}", flush=True)
 
 
 def main(names: list[str]) -> int:
@@ -83,7 +84,9 @@ def main(names: list[str]) -> int:
         print(f"there is no study '{name}'; choose from {', '.join(STUDIES)}", file=sys.stderr)
         return 2
     FINISHED.mkdir(parents=True, exist_ok=True)
-    done = [compute(name) for name in STUDIES if name in names or not names]
+    chosen = [name for name in STUDIES if name in names or not names]
+    first = [name for name in chosen if name in READ_BY_OTHERS]
+    done = [compute(first), compute([name for name in chosen if name not in first])]
     if all(done):
         shutil.rmtree(FINISHED)  # so that the next run starts afresh
     return 0 if all(done) else 1

@@ -22,9 +22,10 @@ NOTEBOOKS = Path(__file__).resolve().parents[1]
 
 
 def on_every_core(work: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
-    """Each job with its result, or with its error, as it finishes. Ctrl-C ends the workers and their kernels."""
+    """Each job with its result, or with its error, as it finishes. Ctrl-C or SIGTERM ends the workers and kernels."""
     # The workers ignore Ctrl-C, since papermill would swallow it and go on to the next job.
     ignore_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    on_sigterm = signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ProcessPoolExecutor(CPU_COUNT, multiprocessing.get_context("spawn"), ignore_ctrl_c) as pool:
         try:
             futures = {pool.submit(work, job): job for job in jobs}
@@ -36,6 +37,8 @@ def on_every_core(work: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[t
                     if "resource_tracker" not in " ".join(process.cmdline()):  # it tidies up after the others
                         process.kill()
             raise
+        finally:
+            signal.signal(signal.SIGTERM, on_sigterm)
 
 
 def run_notebook(name: str, output: Path | None, cwd: Path = NOTEBOOKS, **parameters: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Which runs make up each study of the reproduction. A study may read the stored results of one listed before it."""
+"""Which runs make up each study of the reproduction."""
 
 import math
 from collections.abc import Iterable, Iterator

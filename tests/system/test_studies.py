@@ -1,8 +1,12 @@
 """The stored results belong to today's scenarios, and today's solver still gets them."""
 
+import os
 import random
+import signal
+import time
 from functools import cache
 
+import psutil
 import pytest
 from builders import ROOT
 
@@ -12,6 +16,7 @@ from studies import runs, table5
 from studies.definitions import STUDIES, case
 from studies.evidence import savings
 from studies.fits import errors
+from studies.notebook import on_every_core
 from studies.readings import AGAINST_THE_PAPER, searched
 from studies.show import percent, span, whole_percent
 
@@ -58,6 +63,38 @@ def test_make_studies_resumes(tmp_path, monkeypatch):
     (tmp_path / "finished" / f"{done.hash}.json").write_text('{"status": "from before"}')
     assert make_studies.main([]) == 0
     assert runs.stored("tiny")["status"].tolist() == ["from before", "optimal"]
+
+
+def test_a_failed_run_costs_only_its_own_study(tmp_path, monkeypatch, capsys):
+    good, bad = (runs.Run({"years": years}, case("none", years=years)) for years in (1, 2))
+    after_bad = runs.Run({}, case("none", years=3), narrower=(bad,))
+
+    def solve_or_fail(work, batches):
+        for batch in batches:
+            yield batch, MemoryError("full") if bad.hash in batch else {key: {"status": "optimal"} for key in batch}
+
+    monkeypatch.setattr(make_studies, "on_every_core", solve_or_fail)
+    monkeypatch.setattr(make_studies, "STUDIES", {"broken": lambda: [good, bad, after_bad], "whole": lambda: [good]})
+    monkeypatch.setattr(make_studies, "FINISHED", tmp_path / "finished")
+    monkeypatch.setattr(runs, "RESULTS", tmp_path)
+    assert make_studies.main([]) == 1
+    assert [path.stem for path in tmp_path.glob("*.csv")] == ["whole"]
+    assert [path.stem for path in (tmp_path / "finished").iterdir()] == [good.hash]
+    assert "broken was not stored" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_sigterm_ends_the_workers():
+    before = set(psutil.Process().children())
+    jobs = on_every_core(time.sleep, [0, 600])
+    next(jobs)
+    workers = [each for each in set(psutil.Process().children()) - before if "spawn_main" in " ".join(each.cmdline())]
+    try:
+        os.kill(os.getpid(), signal.SIGTERM)
+    except KeyboardInterrupt as stop:
+        with pytest.raises(KeyboardInterrupt):
+            jobs.throw(stop)
+    assert workers and not any(worker.is_running() for worker in workers)
 
 
 @pytest.mark.slow
