@@ -141,14 +141,14 @@ def map_causes() -> Iterator[Run]:
 
 
 def long_run() -> Iterator[Run]:
-    """Longer campaigns. From ten years on, each architecture also gets a second date for building."""
+    """Longer campaigns. The ten-year campaign of each architecture also gets a second date for building."""
     for reading, years in product(BASELINES, (2, 3, 5, 10, 30)):
         settings = {} if years < 5 else {"time_limit": {5: 120, 10: 120, 30: 90}[years]}
         runs: dict[tuple[str, str], Run] = {}
         for architecture, variant in product(("none", *ARCHITECTURES), ("base", "second date")):
             scenario = case(architecture, True, years=years, reading=reading)
             if variant == "second date":
-                if years < 10 or architecture == "none":
+                if years != 10 or architecture == "none":
                     continue
                 scenario = _may_build_again(scenario, after_years=1)
             labels = {"reading": reading, "years": years, "architecture": architecture, "variant": variant}
