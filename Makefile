@@ -11,7 +11,9 @@ all: table5 book
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "The book needs Python 3.11 to 3.14, as in: make PYTHON=python3.13")'
 	"$(BIN)/python" -m pip --version > /dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-compile -r requirements.txt
+	@# pip would compile on one core, and the packages' own tests as well.
+	-@"$(BIN)/python" -m compileall -qq -j 0 -x /tests/ .venv/lib isru
 	touch $@
 
 table5: $(READY)
@@ -35,7 +37,7 @@ test: $(READY)
 	@$(RUN) ruff format --check .
 	@$(RUN) mypy
 	@$(RUN) lint-imports --no-logo
-	@$(RUN) OPENBLAS_NUM_THREADS=1 pytest -q -n 2 --dist loadfile -m "not book" --nbval --nbval-current-env tests notebooks
+	@$(RUN) OPENBLAS_NUM_THREADS=1 pytest -q -n 2 --dist loadfile --no-loadscope-reorder -m "not book" --nbval --nbval-current-env notebooks tests
 	@$(MAKE) --no-print-directory book
 	@$(RUN) pytest -q -m book tests/book
 
