@@ -13,7 +13,7 @@ SWITCHES = {
     "low_eml1_delta_v": "LEO to EML1, and back, takes 3.60 km/s in place of 3.77",
     "aerobraking": "EML1 to LEO takes 0.77 km/s in place of 3.77",
     "direct_moon_arc": "there is also an arc from LEO to the Moon, of 5.93 km/s",
-    "demands_later": "demands fall one window later than each year's second",
+    "demands_later": "demands fall at the end of each year, not at mid-year",
     "demands_first_window": "demands fall in each year's first window",
     "setup_adds_year": "the setup phase is an extra year, not the first of the three",
     "payload_ahead": (
