@@ -18,8 +18,9 @@ EUROS = {"cost_unit": "EUR"}
 
 
 def test_amounts_follow_the_days_as_written(tmp_path):
-    scenario = well({"demands.spares": SPARES, "supplies.spares.days": [100, 300], "nodes.base.storage": "none"})
-    plan = isru.solve(isru.change(scenario, {"sites.well": None}))
+    bare = {"nodes.base.storage": "none", "sites.well": None}
+    scenario = well({"demands.spares": SPARES, "supplies.spares.days": [100, 300]} | bare)
+    plan = isru.solve(scenario)
     assert plan.purchases.query("item == 'spares'")[["day", "amount"]].to_numpy().tolist() == [[100, 10], [300, 1000]]
     isru.save_plan(plan, tmp_path, figures=False)
     assert isru.load_plan(tmp_path).scenario.demands["spares"].amount == (1000, 10)
