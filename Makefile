@@ -37,9 +37,8 @@ test: $(READY)
 	@$(RUN) ruff format --check .
 	@$(RUN) mypy
 	@$(RUN) lint-imports --no-logo
-	@$(RUN) OPENBLAS_NUM_THREADS=1 pytest -q -n 2 --dist loadfile --no-loadscope-reorder -m "not book" --nbval --nbval-current-env notebooks tests
 	@$(MAKE) --no-print-directory book
-	@$(RUN) pytest -q -m book tests/book
+	@$(RUN) OPENBLAS_NUM_THREADS=1 pytest -q -n 2 --dist loadfile --no-loadscope-reorder -m "" --nbval --nbval-current-env notebooks tests
 
 # ONLY="stress sized" limits this to some studies; for `notebooks`, to some notebooks.
 studies: $(READY)
