@@ -1,6 +1,7 @@
 """Figures of a plan's costs and cash flow, and of a scenario's curves and network."""
 
 from collections import defaultdict
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from isru.plan import Plan
 from isru.plan.cash_flow import CATEGORIES
 from isru.plan.text import describe_payback
 from isru.plots.style import (
-    BLUE,
+    GREEN,
     GREY,
     INK,
+    LIME,
+    PURPLE,
     RED,
     colours,
     cost_scale,
@@ -108,9 +111,9 @@ def cash_flow(plan: Plan) -> Figure:
         line_label = "net present value so far"
         quantity = "Cash flow"
     with drawing(8, 4) as (figure, axes):
-        axes.bar(flow.index, -flow["spent_usd"], color=RED, label="spent")
+        axes.bar(flow.index, -flow["spent_usd"], color=GREY, label="spent")
         if flow["earned_usd"].any():
-            axes.bar(flow.index, flow["earned_usd"], color=BLUE, label="earned")
+            axes.bar(flow.index, flow["earned_usd"], color=LIME, label="earned")
         so_far = flow["npv_so_far_usd"]
         axes.plot(so_far, "o-", color=INK, markersize=4, label=line_label)
         axes.axhline(0, color=INK, linewidth=0.8)
@@ -142,13 +145,15 @@ def curves(scenario: Scenario) -> Figure:
     matplotlib.figure.Figure
     """
     unit, unit_name = cost_scale([np.inf], scenario.cost_unit)  # the larger unit
+    colour = dict(zip(scenario.plants, cycle((INK, GREY, GREEN, RED, PURPLE))))
     with drawing(9, 3.4, 1, 2) as (figure, (left, right)):
         for index, (name, plant) in enumerate(scenario.plants.items()):
             style = "s--" if index % 2 else "o-"
             output = piecewise(plant.throughput_kg_per_year, plant.max_mass_kg)
             cost = piecewise(plant.cost_usd, plant.max_mass_kg)
-            left.plot(output.x / 1e3, output.y / 1e3, style, markersize=4, label=name)
-            right.plot(cost.x / 1e3, cost.y / unit, style, markersize=4, label=name)
+            look = {"color": colour[name], "markersize": 4, "label": name}
+            left.plot(output.x / 1e3, output.y / 1e3, style, **look)
+            right.plot(cost.x / 1e3, cost.y / unit, style, **look)
         left.set(xlabel="Plant mass (t)", ylabel="Throughput (t per year)")
         right.set(xlabel="Plant mass (t)", ylabel=f"Manufacturing cost ({unit_name})")
         left.legend(left.lines, [in_words(name) for name in scenario.plants])

@@ -15,7 +15,7 @@ from matplotlib.transforms import Bbox
 from isru.plan import Plan
 from isru.plan.cash_flow import unit_masses_kg
 from isru.plots.provenance import burn_by_origin
-from isru.plots.style import GREY, INK, colours, drawing, in_words
+from isru.plots.style import GREY, INK, PLACE_COLOURS, colours, drawing, in_words
 
 MOST_LABELS = 45  # of days, and of flights
 MOST_NAMES = 14  # in one legend
@@ -67,8 +67,8 @@ def timeline(plan: Plan) -> Figure:
         top, middle, bottom = panels
         figure.suptitle(plan.scenario.name or "Plan")
         _draw_routes(top, plan, burn)
-        _draw_bars(middle, loads, "Load (t)", "At departure")
-        _draw_bars(bottom, burn, "Burn (t)", "Propellant from")
+        _draw_bars(middle, loads, colours(loads.columns), "Load (t)", "At departure")
+        _draw_bars(bottom, burn, _origin_colours(burn), "Burn (t)", "Propellant from")
         bottom.set_xlabel("Flight")
     return figure
 
@@ -81,6 +81,11 @@ def _load_by_item(plan: Plan) -> pd.DataFrame:
         index="flight", columns="item", values="kg", fill_value=0.0
     )
     return table[[item for item in reversed(unit_kg) if item in table]]
+
+
+def _origin_colours(burn: pd.DataFrame) -> dict[str, str]:
+    """Return a colour for each place that propellant comes from."""
+    return colours(burn.columns, PLACE_COLOURS)
 
 
 def _draw_routes(axes: Axes, plan: Plan, burn: pd.DataFrame) -> None:
@@ -152,7 +157,7 @@ def _draw_flights(
     y_of: dict[str, int],
 ) -> None:
     """Draw an arrow for each flight, coloured by its main source of propellant."""
-    origin_colour = colours(burn.columns)
+    origin_colour = _origin_colours(burn)
     heaviest_kg = max(flights["mass_kg"].max(), 1.0)
     # Flights that share a route and a day are drawn side by side.
     shifts = 0.35 * flights.groupby(["origin", "destination", "depart_day"]).cumcount()
@@ -232,7 +237,7 @@ def _draw_legend(
     axes: Axes, burn: pd.DataFrame, has_plants: bool, has_pauses: bool
 ) -> None:
     """Draw the legend of the top panel."""
-    colour = colours(burn.columns)
+    colour = _origin_colours(burn)
     entries: dict[str, Artist] = {}
     for node in burn.columns[:MOST_NAMES]:
         line = Line2D([], [], color=colour[node], linewidth=3)
@@ -247,16 +252,21 @@ def _draw_legend(
     axes.legend(
         list(entries.values()),
         list(entries),
-        title="Wider is heavier\n(×2): two vehicles",
+        title="A wider arrow is heavier.\n(×2) means two vehicles.",
         title_fontsize=9,
         bbox_to_anchor=(1, 1),
         **LEGEND,
     )
 
 
-def _draw_bars(axes: Axes, kg: pd.DataFrame, y_label: str, legend_title: str) -> None:
+def _draw_bars(
+    axes: Axes,
+    kg: pd.DataFrame,
+    colour: dict[str, str],
+    y_label: str,
+    legend_title: str,
+) -> None:
     """Draw a bar for each flight, in tonnes, in which the columns are stacked."""
-    colour = colours(kg.columns)
     base = np.zeros(len(kg))
     for name in kg:
         tonnes = kg[name] / 1000

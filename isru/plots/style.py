@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle
 from typing import Any
@@ -37,6 +37,11 @@ COLOURS = {
     "Moon": "#7f7f00",
     "EML1": "#6a3d9a",
 }
+# For other names. Blue and orange are left out, since they mean the two architectures,
+# and places have dark colours of their own, since one figure shows places and items.
+LIME, PEACH = "#b8e186", "#fdd0a2"
+OTHER_COLOURS = (GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY, LIME, PEACH)
+PLACE_COLOURS = ("#8b1a1a", "#005a5a", "#1b2a6b", "#7f7f00", "#6a3d9a", "#5c3a21")
 # How figures write the case study's keys.
 WORDS = {
     "swe": "extractor",
@@ -56,12 +61,14 @@ FONTS = (
 )
 
 
-def colours(names: Iterable[str]) -> dict[str, str]:
-    """Give each name its colour in `COLOURS`, or else one of those left over."""
+def colours(
+    names: Iterable[str], palette: Sequence[str] = OTHER_COLOURS
+) -> dict[str, str]:
+    """Give each name its colour in `COLOURS`, or else an unused one of the palette."""
     names = list(names)
     taken = {COLOURS.get(name) for name in names}
-    left_over = [colour for colour in PALETTE if colour not in taken]
-    spare = cycle(left_over or PALETTE)
+    left_over = [colour for colour in palette if colour not in taken]
+    spare = cycle(left_over or palette)
     return {name: COLOURS.get(name) or next(spare) for name in names}
 
 

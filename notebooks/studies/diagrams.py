@@ -112,13 +112,13 @@ def waterfall(costs: dict[str, list[float]], steps: list[str], published: dict[s
     with drawing(7, 0.7 + 2.7 * len(costs), len(costs), **layout) as (figure, rows):
         for axes, (title, usd) in zip(rows[:, 0], costs.items(), strict=True):
             level = pd.Series(usd) / 1e6
-            ends = axes.barh([0, len(usd)], level.iloc[[0, -1]], color=INK)
+            ends = axes.barh([0, len(usd)], level.iloc[[0, -1]], color="#6b6b6b")
             axes.bar_label(ends, [millions(usd[0]), millions(usd[-1])], label_type="center", color="white")
             for row in range(1, len(usd)):
                 change = level[row] - level[row - 1]
                 axes.barh(row, change, left=level[row - 1], color=GREY, linewidth=0)
                 axes.text(max(level[row], level[row - 1]) + 30, row, f"{round(change):+,}", va="center")
-            line = axes.axvline(published[title] / 1e6, color=COLOURS["payload"], linestyle="--")
+            line = axes.axvline(published[title] / 1e6, color="black", linestyle=":")
             axes.set_yticks(range(len(names)), names)
             axes.set(title=title, ylim=(len(names) - 0.4, -0.6))
             axes.grid(axis="y", visible=False)

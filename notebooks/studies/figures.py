@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from isru.plots import COLOURS, drawing
+from isru.plots.sweeps import MARKS
 from studies.diagrams import GREY, INK
 from studies.show import percent, tonnes
 
@@ -17,11 +18,10 @@ ASSUMPTIONS: dict[str, dict[str, Any]] = {
     "calibrated": {"color": INK, "marker": "o", "markersize": 4, "label": "calibrated assumptions"},
     "reference": {"color": GREY, "linestyle": "--", "marker": ".", "label": "reference assumptions"},
 }
-MARKS = {"concentrated": "o-", "distributed": "s--"}
 
 
 def _legend_above(figure: Figure, axes: Axes) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3, columnspacing=1)
 
 
 def savings_by_launch_price(from_isru: pd.DataFrame, from_distributing: pd.DataFrame) -> Figure:
@@ -31,11 +31,12 @@ def savings_by_launch_price(from_isru: pd.DataFrame, from_distributing: pd.DataF
         for axes, title, saved in zip(panels, titles, (from_isru, from_distributing), strict=True):
             for reading, rows in saved.groupby("reading"):
                 axes.plot(rows["launch_usd_per_kg"], 100 * rows["saving"], **ASSUMPTIONS[reading])
+            axes.axvline(5000, color=GREY, linestyle=":", label="the paper's price")
             axes.set(title=title, ylabel="Saving (%)")
         axes.set_xscale("symlog", linthresh=100, linscale=0.4)
         prices = (0, 100, 500, 1000, 5000, 20_000)
         axes.set_xticks(prices, [f"{price:,}" for price in prices])
-        axes.set(xlabel="Launch price ($ per kg; the paper's is 5,000)", xlim=(-10, 24_000))
+        axes.set(xlabel="Launch price ($ per kg, on a log scale from 100)", xlim=(-10, 24_000))
         _legend_above(figure, axes)
     return figure
 
@@ -45,10 +46,11 @@ def failure_costs(runs: pd.DataFrame, titles: dict[str, str]) -> Figure:
     with drawing(WIDTH, 5, len(titles), sharex=True) as (figure, panels):
         for axes, (failure, title) in zip(panels, titles.items(), strict=True):
             for name, rows in runs[runs["failure"] == failure].groupby("architecture"):
-                axes.plot(rows["day"], rows["extra_usd"] / 1e6, MARKS[name], color=COLOURS[name], label=name)
+                axes.plot(rows["day"], rows["extra_usd"] / 1e6, color=COLOURS[name], label=name, **MARKS[name])
                 for row in rows.query("unmet_kg > 1").itertuples():
                     words = f"{tonnes(row.unmet_kg)} short"
-                    place: dict[str, Any] = {"xytext": (0, -17), "textcoords": "offset points", "ha": "center"}
+                    rise = 12 if name == "concentrated" else -18  # so that each label is beside its own line
+                    place: dict[str, Any] = {"xytext": (0, rise), "textcoords": "offset points", "ha": "center"}
                     axes.annotate(words, (row.day, row.extra_usd / 1e6), color=COLOURS[name], **place)
             axes.set(title=title, ylabel="Extra cost ($M)", ylim=(0, None))
         axes.set_xlabel("Day of the failure")
@@ -85,7 +87,7 @@ def cost_by_capacity(runs: pd.DataFrame) -> Figure:
     with drawing(WIDTH, 3.6) as (figure, axes):
         for name, rows in runs.groupby("architecture"):
             line = rows["asked_kg"] / 1000, rows["total_cost_usd"] / 1e6
-            axes.plot(*line, MARKS[name], color=COLOURS[name], markersize=4, label=name)
+            axes.plot(*line, color=COLOURS[name], label=name, **MARKS[name])
         axes.axvline(65, color=GREY, linestyle=":", label="the paper's spacecraft")
         axes.set(xlabel="Propellant capacity (t)", ylabel="Total mission cost ($M)")
         _legend_above(figure, axes)
