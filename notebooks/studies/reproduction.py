@@ -129,7 +129,13 @@ def readings() -> Iterator[Run]:
             yield replace(run, narrower=(concentrated[run.labels["setup"]],)) if may_concentrate else run
 
 
+def calibrated_switches() -> Iterator[Run]:
+    """Each of these switches ends the reference saving with a setup phase. Does it end the calibrated one?"""
+    switches = ("low_geo_delta_v", "payload_ahead", "free_storage")
+    return (run for run in baselines(f"calibrated+{switch}" for switch in switches) if run.labels["setup"])
+
+
 IN_ORDER = (
     *(table5, sensitivities, must_distribute, water_tank, output_in_tanks, tank_ratio),
-    *(waterfall, delta_v, cliff, pinned, plant_mass, readings),
+    *(waterfall, delta_v, cliff, pinned, plant_mass, readings, calibrated_switches),
 )
