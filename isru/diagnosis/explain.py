@@ -26,8 +26,8 @@ LAST_GUESS = (
     "perhaps too little can be carried or made in time: "
     "check fleet size, capacities, delta-v, departure days and amounts"
 )
-UNEXPLAINED = f"no one limit was found to blame; {LAST_GUESS}"
-NO_REMEDY_TRIED = "no change to the scenario was tried, since the plan follows another"
+UNEXPLAINED = f"no single limit was found to be the cause; {LAST_GUESS}"
+NO_REMEDY_TRIED = "no remedy was tried, because follow= fixes a part of the plan"
 # By the status of the search for the least shortfall.
 SHORTFALL_WARNINGS = {
     "time_limit": (

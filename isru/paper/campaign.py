@@ -76,8 +76,8 @@ def case(
     mass_interval_kg : float, default 3000.0
         The length of that interval.
     leo_eml1_delta_v_km_s : float, default 3.77
-        The delta-v between LEO and EML1. It holds both ways, unless the way back is
-        aerobraked.
+        The delta-v between LEO and EML1. It holds both ways, unless the reading has
+        the switch ``aerobraking``.
     propellant_tank_ratio : float, default 1.478
         The kg of propellant that a kg of tank holds.
     reading : str, default "reference"

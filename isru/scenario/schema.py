@@ -307,7 +307,7 @@ class Arc(Entry):
         "The vehicles that may fly it; all by default.", None
     )
     contained: Annotated[bool, BeforeValidator(_lower)] = _key(
-        "False lifts the fluid and payload limits.", True
+        "If false, fluids need no containers, and payload has no limit.", True
     )
     carries: Riders = _key(
         "The vehicles that may ride it as cargo, or true for all.", False

@@ -30,11 +30,13 @@ def about_table5() -> Iterator[Claim]:
         "That is no independent check, because we picked the calibrated assumptions for this fit.",
     )
     near = ours["mass_error"].abs() < MASS_GOAL
+    reference_miss = by_reading.loc["reference", "mass_error"].abs().max()
     yield Claim(
         "The four plant masses are those of Table 5",
         facts(by_reading["mass_error"].abs() < MASS_GOAL),
         f"We come within {whole_percent(MASS_GOAL)} on {near.sum()} of the 4 masses, and miss the others by "
-        f"{span(ours.loc[~near, 'mass_error'], whole_percent)}.",
+        f"{span(ours.loc[~near, 'mass_error'], whole_percent)}. "
+        f"The reference assumptions do better here, and miss by at most {whole_percent(reference_miss)}.",
     )
 
     saved = savings(runs, ["setup"])

@@ -143,7 +143,7 @@ def test_running_out_of_time_for_remedies_is_not_taken_for_there_being_none(monk
 def test_a_search_for_a_remedy_that_fails_or_is_not_made_says_so(monkeypatch):
     scenario = hop({"supplies.tug.amount": 1, "demands.cargo.amount": 3400})
     followed = isru.solve(scenario, follow=isru.solve(hop()), until_day=0)
-    assert followed.warnings == ("no change to the scenario was tried, since the plan follows another",)
+    assert followed.warnings == ("no remedy was tried, because follow= fixes a part of the plan",)
     monkeypatch.setattr("isru.diagnosis.remedies.relaxed", Mock(side_effect=isru.SolverError))
     failed = isru.solve(scenario)
     assert failed.warnings == ("the search for a change that gives a plan failed, so one may exist",)
