@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from isru.plots import COLOURS, drawing
-from isru.plots.sweeps import MARKS
 from studies.diagrams import GREY, INK
 from studies.show import percent, tonnes
 
@@ -17,6 +16,11 @@ WIDTH = 6.4  # inches, which stays legible on a phone
 ASSUMPTIONS: dict[str, dict[str, Any]] = {
     "calibrated": {"color": INK, "marker": "o", "markersize": 4, "label": "calibrated assumptions"},
     "reference": {"color": GREY, "linestyle": "--", "marker": ".", "label": "reference assumptions"},
+}
+# As in the figures of the sensitivities, so that each architecture looks the same in every chapter.
+MARKS: dict[str, dict[str, Any]] = {
+    "concentrated": {"marker": "s", "markersize": 9, "markerfacecolor": "white", "linewidth": 3},
+    "distributed": {"marker": "o", "markersize": 4.5, "linewidth": 1.5},
 }
 
 

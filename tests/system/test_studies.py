@@ -139,7 +139,7 @@ def test_the_readme_repeats_the_stored_results():
         f"saves {percent(must[True])} with a setup phase and costs {percent(-must[False])} more",
         f"the saving with a setup phase is {percent(may['reference', True])}",
         f"costs {span(too_high, whole_percent)} above",
-        f"masses are {span(too_heavy, whole_percent)} too high",
+        f"plants are {span(too_heavy, whole_percent)} heavier than the paper's",
     ):
         assert words in readme
 
