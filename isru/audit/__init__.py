@@ -1,6 +1,6 @@
 """Replays a plan against its scenario. It shares no code with the model or network."""
 
-from isru.audit.replay import Replay
+from isru.audit.replay import replay
 from isru.errors import AuditError, NoPlanError
 from isru.plan import Plan, Result
 
@@ -38,7 +38,7 @@ def faults(plan: Result) -> list[str]:
     if not plan.found:
         raise NoPlanError(f"there is no plan to audit: the status is {plan.status}")
     if isinstance(plan, Plan):
-        return Replay(plan).run()
+        return replay(plan)
     # A result that is made of several plans brings its own audit.
     return plan._faults()  # type: ignore[attr-defined]
 

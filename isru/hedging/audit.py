@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING
 from isru import audit
 from isru.audit.arithmetic import tally
 from isru.audit.calendar import AuditCalendar
-from isru.audit.waits import Waits, last_wait_begun
+from isru.audit.hardware import types_used
+from isru.audit.ledger import Ledger
+from isru.audit.waits import last_wait_begun, list_waits
 from isru.plan import Plan
 from isru.scenario import Scenario
 from isru.scenario.schema import Vehicle
@@ -69,16 +71,16 @@ def nonanticipativity_faults(
 
     Each future's first stage is compared with that of the first future.
     """
-    replays = {name: Waits(plan) for name, plan in plans.items()}
-    (first_name, first), *others = replays.items()
+    ledgers = {name: Ledger(plan) for name, plan in plans.items()}
+    (first_name, first), *others = ledgers.items()
     by_stack = _arcs_with_the_same_stacks(plans)
     priced = _types_with_a_price(plans) if version > 1 else set()
 
-    def first_stage(replay: Waits) -> Totals:
-        totals = _early_flows(replay, known_on_day, first.calendar, by_stack)
-        totals.update(_early_plants(replay, known_on_day, first.calendar, version))
-        if replay.calendar.snap(known_on_day) > 0:
-            developed = replay.types_used() | set(replay.rows("unused_development"))
+    def first_stage(ledger: Ledger) -> Totals:
+        totals = _early_flows(ledger, known_on_day, first.calendar, by_stack)
+        totals.update(_early_plants(ledger, known_on_day, first.calendar, version))
+        if ledger.calendar.snap(known_on_day) > 0:
+            developed = types_used(ledger) | set(ledger.rows("unused_development"))
             for kind, name in developed & priced:
                 totals[f"whether the {kind} {name} is developed", True] = 1.0
         return totals
@@ -86,9 +88,9 @@ def nonanticipativity_faults(
     first_totals = first_stage(first)
 
     faults = []
-    for name, replay in others:
-        totals = first_stage(replay)
-        mass_tolerance = max(first.mass_tolerance, replay.mass_tolerance)
+    for name, ledger in others:
+        totals = first_stage(ledger)
+        mass_tolerance = max(first.mass_tolerance, ledger.mass_tolerance)
         for what, counted in sorted({*first_totals, *totals}):
             one = first_totals[what, counted]
             other = totals[what, counted]
@@ -98,7 +100,7 @@ def nonanticipativity_faults(
                     f"before day {known_on_day:g}, {what}: "
                     f"is {one:,.9g} in '{first_name}' but {other:,.9g} in '{name}'"
                 )
-    return faults + _design_faults(replays)
+    return faults + _design_faults(ledgers)
 
 
 def _types_with_a_price(plans: Mapping[str, Plan]) -> set[tuple[str, str]]:
@@ -112,22 +114,22 @@ def _types_with_a_price(plans: Mapping[str, Plan]) -> set[tuple[str, str]]:
 
 
 def _early_flows(
-    replay: Waits, known_on_day: float, calendar: AuditCalendar, by_stack: set[str]
+    ledger: Ledger, known_on_day: float, calendar: AuditCalendar, by_stack: set[str]
 ) -> Totals:
     """Total one plan's first-stage trades, stocks, loads and output.
 
     The descriptions take their days from `calendar`, so that they match between
     futures. On the arcs in `by_stack`, each stack's load is a separate decision.
     """
-    known = replay.calendar.snap(known_on_day)
+    known = ledger.calendar.snap(known_on_day)
     totals = tally()
-    for item, action, day, amount in _movements(replay, by_stack):
+    for item, action, day, amount in _movements(ledger, by_stack):
         if day < known:
             what = f"{item} {action} on day {calendar.snap(day):.12g}"
-            totals[what, replay.scenario.is_counted(item)] += amount
+            totals[what, ledger.scenario.is_counted(item)] += amount
 
-    waits = replay.waits()
-    for row in replay.rows("production"):
+    waits = list_waits(ledger)
+    for row in ledger.rows("production"):
         wait = last_wait_begun(waits, row.node, row.from_day)
         if wait is None:
             continue
@@ -140,43 +142,43 @@ def _early_flows(
 
 
 def _early_plants(
-    replay: Waits, known_on_day: float, calendar: AuditCalendar, version: int
+    ledger: Ledger, known_on_day: float, calendar: AuditCalendar, version: int
 ) -> Totals:
     """Return whether each of one plan's first-stage plants is built, and its mass."""
-    known = replay.calendar.snap(known_on_day)
+    known = ledger.calendar.snap(known_on_day)
     totals = {}
-    for row in replay.rows("plants"):
-        if not row.existing and replay.calendar.snap(row.day) < known:
+    for row in ledger.rows("plants"):
+        if not row.existing and ledger.calendar.snap(row.day) < known:
             where = material = ""
             if version > 1:
                 where = f" at {row.node} on day {calendar.snap(row.day):.12g}"
-                material = f", in {replay.scenario.plants[row.plant].built_from}"
+                material = f", in {ledger.scenario.plants[row.plant].built_from}"
             totals[f"the mass of {row.site}{where}{material}", False] = row.mass_kg
             totals[f"whether {row.site} is built{where}", True] = float(row.built)
     return totals
 
 
 def _movements(
-    replay: Waits, by_stack: set[str]
+    ledger: Ledger, by_stack: set[str]
 ) -> Iterator[tuple[str, str, float, float]]:
     """Yield the item, action, day and amount of each trade, stock and load."""
-    for row in replay.rows("purchases"):
+    for row in ledger.rows("purchases"):
         yield row.item, f"drawn from {row.supply}", row.day, row.amount
-    for row in replay.rows("sales"):
+    for row in ledger.rows("sales"):
         yield row.item, f"sold to {row.demand}", row.day, row.amount
-    for row in replay.rows("stocks"):
+    for row in ledger.rows("stocks"):
         yield row.item, f"kept at {row.node}", row.from_day, row.start
-    for row in replay.rows("launchers"):
+    for row in ledger.rows("launchers"):
         yield "launchers", f"bought for {row.arc}", row.depart_day, row.launchers
 
-    flights = {row.flight: row for row in replay.rows("flights")}
-    riders = set(replay.rows("riders"))
-    vehicles = replay.scenario.vehicles
+    flights = {row.flight: row for row in ledger.rows("flights")}
+    riders = set(ledger.rows("riders"))
+    vehicles = ledger.scenario.vehicles
     stacks = defaultdict(list)
-    for row in replay.rows("loads"):
+    for row in ledger.rows("loads"):
         if row.item in vehicles and (row.flight, row.item) not in riders:
             stacks[row.flight].append(row.item)
-    for row in replay.rows("loads"):
+    for row in ledger.rows("loads"):
         flight = flights[row.flight]
         stack = " and ".join(sorted(stacks[row.flight]))
         action = f"sent on {flight.arc}"
@@ -216,21 +218,21 @@ def _same_engine(one: Vehicle, other: Vehicle) -> bool:
     return one.isp_s == other.isp_s and same_mixture
 
 
-def _design_faults(replays: Mapping[str, Waits]) -> list[str]:
+def _design_faults(ledgers: Mapping[str, Ledger]) -> list[str]:
     """Check that each designed type has one capacity in all the futures that draw it.
 
     A plan shows a design only if it draws the type. If some future cannot design the
     type, its capacity must be zero in the others.
     """
     designs = []
-    for name, replay in replays.items():
-        designs += [(name, row) for row in replay.rows("vehicles") if row.designed]
+    for name, ledger in ledgers.items():
+        designs += [(name, row) for row in ledger.rows("vehicles") if row.designed]
     designed = {(name, row.item) for name, row in designs}
 
     # The future and the capacity that the others must match, by type.
     reference: dict[str, tuple[str, float]] = {}
     for item in {item for _, item in designed}:
-        lacking = [name for name in replays if (name, item) not in designed]
+        lacking = [name for name in ledgers if (name, item) not in designed]
         if lacking:
             reference[item] = (lacking[0], 0.0)
 
@@ -239,7 +241,7 @@ def _design_faults(replays: Mapping[str, Waits]) -> list[str]:
         if not row.drawn:
             continue
         other, kg = reference.setdefault(row.item, (name, row.capacity_kg))
-        tolerance = replays[name].mass_tolerance
+        tolerance = ledgers[name].mass_tolerance
         if not math.isclose(kg, row.capacity_kg, rel_tol=1e-6, abs_tol=tolerance):
             faults.append(
                 f"the capacity of {row.item}: "
