@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from numbers import Real
 
@@ -14,11 +15,12 @@ from isru.model.interface import Model
 from isru.plan import Plan
 from isru.scenario import Scenario
 from isru.solver.fixed_decisions import keep_plan
-from isru.solver.optimiser import MakeSpeedUp, start_optimiser
+from isru.solver.optimiser import MakeSpeedUp, or_with_warning, start_optimiser
 from isru.solver.options import Options
 from isru.solver.problem import Problem, single_plan
 
 UNBOUNDED = "minimise: the expression has no least value; add a constraint to bound it"
+DIAGNOSIS = "the search for the reason why there is no plan"
 
 
 def solve(
@@ -94,6 +96,8 @@ def solve(
         If the solver fails, or no search gives an answer that can be trusted.
     AuditError
         If the plan of every search fails its audit, or violates an added constraint.
+    MemoryError
+        If memory runs out before any plan is found.
 
     Examples
     --------
@@ -116,7 +120,9 @@ def solve(
         try:
             plan = optimiser.optimise(problem)
         except Unbounded:
-            plan = optimiser.find_feasible(replace(problem, objective=None))
+            plan = optimiser.find_feasible(
+                single_plan(model.framework, added, followed)
+            )
             if plan.found:
                 raise InputError(UNBOUNDED) from None
 
@@ -124,7 +130,10 @@ def solve(
             if has_feature("diagnosis"):
                 from isru.diagnosis.explain import explain
 
-                plan = explain(plan, optimiser, model.framework, added, followed)
+                why = partial(
+                    explain, plan, optimiser, model.framework, added, followed
+                )
+                plan = or_with_warning(plan, why, DIAGNOSIS)
             _clear_values([*model.framework.constraints, *added])
 
     plan = replace(optimiser.stamp(plan), added_rules=len(added))

@@ -9,24 +9,41 @@ work without that folder, and bad input does not wait for cvxpy, pandas or matpl
 
 import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout, suppress
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any, TextIO, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import isru
 from isru import examples
-from isru.errors import AuditError, InputError, InputWarning, NoPlanError, SolverError
+from isru.errors import (
+    DISK_FULL,
+    OUT_OF_MEMORY,
+    AuditError,
+    InputError,
+    InputWarning,
+    NoPlanError,
+    SolverError,
+)
 from isru.scenario import Scenario, files, money, overrides
 from isru.scenario.json_schema import json_schema
 from isru.solver.options import Options
 
+if TYPE_CHECKING:
+    from isru.store.folder import Folder
+
 MAX_ERRORS_SHOWN = 100
+# What Python says, besides MemoryError, if a library or a thread cannot get memory.
+NO_MEMORY = re.compile(
+    "failed to map segment|allocate memory|can't start new thread|bad_alloc", re.I
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -79,7 +96,6 @@ ForFutures = Annotated[
         "--futures", help="Print it for a futures file instead of a scenario."
     ),
 ]
-Result = TypeVar("Result", "isru.Plan", "isru.Hedge")
 
 
 def _show_version(wanted: bool) -> None:
@@ -168,15 +184,9 @@ def solve(
     scenario = _load_scenario(file, changes, encoding, **options)
     if start:
         options["start"] = isru.load_plan(start)
-    if out:
-        from isru.store.folder import Folder
-        from isru.store.plans import PLAN
-
-        Folder(out, PLAN).check_destination()
-    plan = _solve_and_print(lambda: isru.solve(scenario, **options), as_json)
-    if out:
-        isru.save_plan(plan, out)
-    raise typer.Exit(0 if plan.found else 1)
+    _solve_print_and_save(
+        partial(isru.solve, scenario, **options), "plan", as_json, out
+    )
 
 
 @app.command()
@@ -226,43 +236,42 @@ def hedge(
         reader.warn()
     if problems or scenario is None:
         raise InputError(*problems)
+    find = partial(isru.hedge, scenario, reader.futures(), values=values, **options)
+    _solve_print_and_save(find, "hedge", as_json, out)
+
+
+def _solve_print_and_save(
+    find: Callable[[], "isru.Plan | isru.Hedge"],
+    kind: str,
+    as_json: bool,
+    out: Path | None,
+) -> None:
+    """Find a plan or a hedge, print it as the only output, save it, and exit."""
     if out:
+        _folder(out, kind).check_destination()
+    with redirect_stdout(sys.stderr):  # some solvers print banners
+        result = find()
+    try:
+        print(json.dumps(result.summary(), indent=2) if as_json else result, flush=True)
+        if as_json:  # the text form shows the warnings itself
+            for warning in result.warnings:
+                print(f"warning: {warning}", file=sys.stderr)
+    finally:  # even if the output cannot be written
+        if out:
+            getattr(isru, f"save_{kind}")(result, out)
+    raise typer.Exit(0 if result.found else 1)
+
+
+def _folder(path: Path, kind: str | None) -> "Folder":
+    """Return the folder of a saved hedge, or else of a saved plan."""
+    from isru.store.folder import Folder
+    from isru.store.plans import PLAN
+
+    if kind == "hedge":
         from isru.hedging.store import HEDGE
-        from isru.store.folder import Folder
 
-        Folder(out, HEDGE).check_destination()
-    hedged = _solve_and_print(
-        lambda: isru.hedge(scenario, reader.futures(), values=values, **options),
-        as_json,
-    )
-    if out:
-        isru.save_hedge(hedged, out)
-    raise typer.Exit(0 if hedged.found else 1)
-
-
-def _solve_and_print(run: Callable[[], Result], as_json: bool) -> Result:
-    """Call `run`, and print its result as the only thing on standard output."""
-    with _reserve_stdout() as stdout:
-        result = run()
-        text = json.dumps(result.summary(), indent=2) if as_json else str(result)
-        print(text, file=stdout)
-    if as_json:  # the text form shows the warnings itself
-        for warning in result.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
-    return result
-
-
-@contextmanager
-def _reserve_stdout() -> Iterator[TextIO]:
-    """Yield the real standard output, and send all other output to standard error.
-
-    Solvers print banners and notices, some only at exit, so this is never undone.
-    """
-    descriptor = os.dup(1)
-    encoding = sys.stdout.encoding
-    with open(descriptor, "w", encoding=encoding, errors="backslashreplace") as stdout:
-        os.dup2(2, 1)
-        yield stdout
+        return Folder(path, HEDGE)
+    return Folder(path, PLAN)
 
 
 @app.command()
@@ -295,6 +304,8 @@ def sweep(
     encoding: Encoding = None,
 ) -> None:
     """Solve a scenario for every combination of some values."""
+    from isru.store.files import holds
+
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "solver": solver}
     scenario = _load_scenario(file, changes, encoding, **options)
     values = _parse_vary(vary)
@@ -307,7 +318,11 @@ def sweep(
     failed = results[results["status"] == "error"]
     for message in failed["message"].unique():
         print(f"warning: a run failed: {message}", file=sys.stderr)
-    print(f"Results are in {out / 'results.csv'}")
+    table = out / "results.csv"
+    if holds(table, results):
+        print(f"Results are in {table}")
+    else:
+        print(f"The plans are in {out / 'runs'}, but {table} is out of date")
     raise typer.Exit(0 if results["total_cost_usd"].notna().any() else 1)
 
 
@@ -399,19 +414,9 @@ def audit(
     ],
 ) -> None:
     """Check a saved plan or hedge against its scenario again."""
-    from isru.store.folder import Folder
-    from isru.store.plans import PLAN
-
-    result: isru.Plan | isru.Hedge
-    saved = Folder(folder, PLAN)
-    if saved.saved_kind() == "hedge":
-        from isru.hedging.store import HEDGE
-
-        saved = Folder(folder, HEDGE)
-        result = isru.load_hedge(folder)
-    else:
-        result = isru.load_plan(folder)
+    saved = _folder(folder, _folder(folder, "plan").saved_kind())
     kind = saved.kind.name
+    result = getattr(isru, f"load_{kind}")(folder)
     faults = isru.audit.faults(result) + saved.summary_faults(result.summary())
     if faults:
         raise AuditError(f"the {kind} failed its audit:\n" + "\n".join(faults))
@@ -476,23 +481,55 @@ def schema(futures: ForFutures = False) -> None:
 
 
 def main() -> None:
-    """Run the command, and turn isru's errors into messages and exit codes."""
-    for stream in (sys.stdout, sys.stderr):  # a console may lack the letters of a name
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    """Run the command as a program."""
+    _reserve_stdout()
     warnings.simplefilter("default", InputWarning)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
-    code: Any = 0
-    try:
-        app()
-    except SystemExit as stop:
-        code = stop.code
-    except InputError as error:
-        code = 2
-        _print_problems(error.problems)
-    except (AuditError, NoPlanError, SolverError) as error:
-        code = 1
-        print(f"error: {error}", file=sys.stderr)
+    code = run(sys.argv[1:])
+    with suppress(OSError):  # `run` has reported it, and Python would do so again
+        sys.stdout.close()
     sys.exit(code)
+
+
+def _reserve_stdout() -> None:
+    """Keep standard output for ``sys.stdout``, and send all else to standard error.
+
+    Solvers print banners and notices, some only at exit, so this is never undone.
+    """
+    # A console may lack the letters of a name.
+    text: dict[str, Any] = {
+        "encoding": sys.stdout.encoding,
+        "errors": "backslashreplace",
+    }
+    sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, **text)
+    os.dup2(2, 1)
+
+
+def run(arguments: list[str]) -> Any:
+    """Run a command, turn its errors into messages, and return its exit code."""
+    try:
+        try:
+            app(arguments, prog_name="isru")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as stop:
+        return stop.code
+    except InputError as error:
+        _print_problems(error.problems)
+        return 2
+    except (AuditError, NoPlanError, SolverError) as error:
+        print(f"error: {error}", file=sys.stderr)
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        pass
+    except Exception as error:
+        if isinstance(error, MemoryError) or NO_MEMORY.search(str(error)):
+            print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
+        elif isinstance(error, OSError) and error.errno in DISK_FULL:
+            print(f"error: cannot write the output: {error.strerror}", file=sys.stderr)
+            return 2
+        else:
+            raise
+    return 1
 
 
 def _print_problems(problems: tuple[str, ...]) -> None:

@@ -1,7 +1,14 @@
 """The errors and the warning that isru raises on purpose."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+OUT_OF_MEMORY = (
+    "memory ran out; allow more, or try a shorter horizon, "
+    "fewer departures or fewer futures"
+)
 
 
 class InputError(ValueError):
@@ -39,6 +46,14 @@ class SolverError(RuntimeError):
 
 class Inconclusive(SolverError):
     """One solution method gave no answer that can be trusted, but another may."""
+
+
+class SolverLost(Inconclusive):
+    """The process in which a solver ran has died."""
+
+
+class OutOfTime(Exception):
+    """The time limit or Ctrl-C came before a step had any result."""
 
 
 class Unbounded(SolverError):

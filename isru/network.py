@@ -199,6 +199,10 @@ def _riders(scenario: Scenario, arc: Arc, stack: tuple[str, ...]) -> tuple[str, 
     return tuple(name for name in carried if name not in stack)
 
 
+# Beyond the paper: outages and a plant's limited life, to the end of this file.
+# Without them, each site has one run at full level in each wait after its day.
+
+
 def _outages(
     scenario: Scenario,
     calendar: Calendar,

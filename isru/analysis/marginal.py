@@ -1,13 +1,10 @@
 """Marginal costs: what a little more of each demand would add to a plan's cost.
 
-With the plan's integers fixed, the model is a linear program. Where its optimum is
-degenerate, a dual value can be anything from the saving of one kg less to the cost of
-one kg more. So we find the cost of more directly, as the cheapest direction in which
-the optimum can move and deliver it.
+With the plan's integers fixed, the model is a linear program, and a marginal cost is a
+directional derivative of its optimum.
 """
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -18,9 +15,10 @@ import pandas as pd
 from isru.analysis.arguments import require_plan
 from isru.errors import InputError, SolverError
 from isru.milp import highs
-from isru.milp.deadline import Deadline
-from isru.milp.objective_scaling import ObjectiveScale, minimise
+from isru.milp.objective_scaling import minimise
 from isru.milp.program import Array, Program
+from isru.milp.scaling import power_of_two
+from isru.milp.sensitivity import slopes
 from isru.milp.solver_thread import run_on_solver_thread
 from isru.milp.state import SearchState
 from isru.model.framework import Framework
@@ -30,7 +28,7 @@ from isru.solver.fixed_decisions import keep_integers
 from isru.solver.problem import single_plan
 
 COLUMNS = {"demand": str, "item": str, "node": str, "day": float}
-ACTIVE = 1e-7  # a bound or a row that is this close to binding counts as binding
+LARGEST_PRICE = 1e9  # in scaled units; beyond it, rounding exceeds HiGHS's tolerance
 MOST_AT_BREAKPOINTS = 10  # each one doubles the work
 
 
@@ -113,21 +111,37 @@ def _costs_of_more(framework: Framework, plan: Plan, demands: pd.DataFrame) -> A
     more = cp.Variable(len(cells), name="more_kg", bounds=[0, 0])
     program = single_plan(framework).compile([framework.surplus[cells] >= more])
     program = program.with_rows(keep_integers(framework, plan))
-    scale = ObjectiveScale.for_value(program, plan.costs["cost_usd"].abs().sum())
-    program = replace(program, cost=program.cost / scale.unit, offset=0.0)
+    program = replace(program, offset=0.0)
 
-    optima = list(_optima(framework, plan, program))
+    # Integers are held, so their prices must not set the scale, and hide a small one.
+    prices = np.where(program.integer, 0.0, program.cost)
+    unit = _price_unit(prices)
+    moves = replace(program, cost=prices / unit)
+    optima = []
+    for x in _optima(framework, plan, program):
+        refined = highs.solve_lp(moves.fix(program.integer, x))
+        if refined is not None:
+            optima.append(refined)
     if not optima:
         raise SolverError(
             "the plan's decisions do not fit its scenario; audit the plan"
         )
+    rounding = 1e-9 * plan.costs["cost_usd"].abs().sum() + 1e-6 * unit
     least = min(program.objective(x) for x in optima)
-    slopes = [
-        _slopes(program, x, program.columns[more])
+    of_each = [
+        slopes(moves, x, program.columns[more])
         for x in optima
-        if program.objective(x) <= least + 1e-6
+        if program.objective(x) <= least + rounding
     ]
-    return np.min(slopes, axis=0) * scale.unit + 0.0
+    return np.min(of_each, axis=0) * unit + 0.0
+
+
+def _price_unit(prices: Array) -> float:
+    """Return a unit in which the least price is 1, or else the greatest is in range."""
+    sizes = np.abs(prices[prices != 0])
+    if not len(sizes):
+        return 1.0
+    return float(power_of_two(max(sizes.min(), sizes.max() / LARGEST_PRICE)))
 
 
 def _optima(framework: Framework, plan: Plan, program: Program) -> Iterator[Array]:
@@ -156,41 +170,4 @@ def _optima(framework: Framework, plan: Plan, program: Program) -> Iterator[Arra
         state = SearchState(gap=1e-9)
         minimise(program.with_rows(chosen), highs.solve_mip, state)
         if state.incumbent is not None:
-            x = highs.solve_lp(program.fix(program.integer, state.incumbent))
-            if x is not None:
-                yield x
-
-
-def _slopes(program: Program, x: Array, columns: Iterable[int]) -> list[float]:
-    """Return how fast the optimum's cost rises with each of these columns.
-
-    Only the constraints that bind at x limit a small move from it.
-    """
-    slack = program.row_upper - program.A @ x
-    is_equality = np.isfinite(program.row_lower)
-    directions = replace(
-        program,
-        row_lower=np.where(is_equality, 0.0, -np.inf),
-        row_upper=np.where(is_equality | (slack <= ACTIVE), 0.0, np.inf),
-        lower=np.where(x - program.lower <= ACTIVE, 0.0, -np.inf),
-        upper=np.where(program.upper - x <= ACTIVE, 0.0, np.inf),
-    )
-    movable = ~program.integer
-    directions = directions.block(movable, np.isfinite(directions.row_upper))
-    lp = highs.Relaxation(directions, Deadline(), presolve="off")
-
-    slopes = []
-    for column in columns:
-        position = int(movable[:column].sum())
-        lp.highs.changeColBounds(position, 1.0, 1.0)
-        status = lp.solve()
-        if status == highs.ModelStatus.kOptimal:
-            slopes.append(lp.highs.getObjectiveValue() / program.unit[column])
-        elif status == highs.ModelStatus.kInfeasible:
-            slopes.append(math.inf)
-        else:
-            raise SolverError(
-                f"HiGHS found no marginal cost: its status is {status.name}"
-            )
-        lp.highs.changeColBounds(position, 0.0, 0.0)
-    return slopes
+            yield state.incumbent

@@ -20,7 +20,7 @@ from isru.diagnosis.relaxations import (
     by_kind,
     relaxed,
 )
-from isru.errors import AuditError, SolverError
+from isru.errors import AuditError, OutOfTime, SolverError
 from isru.plan import Plan
 from isru.scenario import Scenario
 
@@ -44,10 +44,6 @@ FAULTS = {
     "contained": "fluids or cargo lack room on {}",
     "storage": "not enough can wait at {}",
 }
-
-
-class OutOfTime(Exception):
-    """A trial stopped before it was known whether it has a plan."""
 
 
 class Remedy(NamedTuple):

@@ -12,7 +12,7 @@ from isru.diagnosis.explain import (
 )
 from isru.diagnosis.minimal_subset import minimal_subset
 from isru.diagnosis.remedies import Remedy, as_yaml, describe_remedies
-from isru.errors import AuditError, InputError, InputWarning, SolverError
+from isru.errors import AuditError, InputError, InputWarning, OutOfTime, SolverError
 from isru.hedging.futures import load_futures
 from isru.hedging.result import Hedge
 from isru.hedging.two_stage import TwoStageProgram, titled
@@ -89,9 +89,9 @@ def _mends_the_hedge(
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             scenario = change(program.scenario, remedy.changes)
             futures = load_futures(program.futures.written, scenario)
-        problem = TwoStageProgram.build(scenario, futures).extensive_form()
-        return optimiser.find_feasible(problem).found
-    except (InputError, SolverError, AuditError):
+        mended = TwoStageProgram.build(scenario, futures, optimiser.deadline)
+        return optimiser.find_feasible(mended.extensive_form()).found
+    except (InputError, SolverError, AuditError, OutOfTime):
         return False
 
 

@@ -167,9 +167,9 @@ class FuturesReader:
         known_on_day = 0.0
         with suppress(ValueError):  # `_check_file` reports a bad day
             known_on_day = number(raw_value(self.data, "known_on_day"), units.DAYS)
-        base_structure = _NetworkStructure(base, known_on_day)
         base_warnings = set(checks.scenario_warnings(base))
 
+        size = 0.0
         for name, future in self.raw_futures.items():
             changes = _Changes(
                 base, ("futures", name, "set"), raw_entries(future, "set")
@@ -181,23 +181,27 @@ class FuturesReader:
             if scenario is None or findings:
                 continue
             self.scenarios[name] = scenario
+            size += checks.model_size(scenario)
+            if size > limits.MODEL_SIZE:  # so the rest is too slow to check
+                cause = (
+                    f"the first {len(self.scenarios)} together could need {size:.3g} "
+                    f"variables; the limit for all of them is {limits.MODEL_SIZE:,}"
+                )
+                yield ("futures",), cause
+                return
             self.changes[name] = changes.in_plain_numbers(scenario)
             for finding in checks.scenario_warnings(scenario, changes.data):
                 if finding not in base_warnings:
                     self.warnings.append(changes.trace_back(finding))
+
+        base_structure = _NetworkStructure(base, known_on_day)
+        for name, scenario in self.scenarios.items():
+            path = ("futures", name, "set")
             structure = _NetworkStructure(scenario, known_on_day)
             for cause in base_structure.idle_plant_warnings(structure):
-                self.warnings.append((changes.path, cause))
+                self.warnings.append((path, cause))
             for cause in base_structure.differences(structure):
-                yield changes.path, cause
-
-        size = sum(map(checks.model_size, self.scenarios.values()))
-        if size > limits.MODEL_SIZE:
-            cause = (
-                f"together they could need {size:.3g} variables; "
-                f"the limit is {limits.MODEL_SIZE:,}"
-            )
-            yield ("futures",), cause
+                yield path, cause
 
 
 def _undevelopable_types(futures: Futures) -> Iterator[Finding]:

@@ -3,7 +3,7 @@
 import math
 
 from isru.hedging.audit import nonanticipativity_faults
-from isru.hedging.two_stage import TwoStageProgram, solve_alone, titled
+from isru.hedging.two_stage import TwoStageProgram, in_turn, solve_alone, titled
 from isru.plan import Plan
 from isru.solver.optimiser import Optimiser
 
@@ -21,13 +21,15 @@ def plans_from_few_futures(
     few = by_chance[:: math.ceil(len(by_chance) / count)]
     while True:
         briefly = titled(optimiser, "a few futures").with_share_of_time(0.25)
-        if not briefly.optimise(program.restricted_to(few).extensive_form()).found:
+        solution = briefly.solve(program.restricted_to(few).extensive_form())
+        if not solution.result.found:
             return {}
-        first_stage = program.first_stage_of(few)
+        first_stage = program.first_stage_of(few, solution)
         plans = {}
-        for done, name in enumerate(chances):
-            in_turn = optimiser.with_share_of_time(min(5 / (len(chances) - done), 1))
-            plans[name] = solve_alone(program, in_turn, name, first_stage)
+        for name, turn in zip(
+            chances, in_turn(optimiser, len(chances), 5), strict=True
+        ):
+            plans[name] = solve_alone(program, turn, name, first_stage).result
             if not plans[name].found:
                 break
         if plans[name].found:
@@ -45,10 +47,9 @@ def wait_and_see_bound(program: TwoStageProgram, optimiser: Optimiser) -> float 
     """
     chances = program.futures.probabilities
     terms = []
-    for done, (name, chance) in enumerate(chances.items()):
-        in_turn = optimiser.with_share_of_time(min(2 / (len(chances) - done), 1))
-        bound = solve_alone(program, in_turn, name, None).lower_bound_usd
+    for name, turn in zip(chances, in_turn(optimiser, len(chances), 2), strict=True):
+        bound = solve_alone(program, turn, name, None).result.lower_bound_usd
         if bound is None:
             return None
-        terms.append(chance * bound)
+        terms.append(chances[name] * bound)
     return math.fsum(terms)

@@ -7,7 +7,10 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
+from isru.milp.deadline import Deadline
+from isru.milp.program import Values
 from isru.model.amounts import Amounts
+from isru.model.expressions import evaluate
 from isru.model.framework import Framework
 from isru.plan.decisions import Decision
 from isru.scenario.curves import Array
@@ -27,7 +30,9 @@ class NonAnticipativity:
     A future that lacks a decision has 0 in its place, which makes it 0 in all.
     """
 
-    def __init__(self, futures: Sequence[Framework], known_on_day: float) -> None:
+    def __init__(
+        self, futures: Sequence[Framework], known_on_day: float, deadline: Deadline
+    ) -> None:
         self.futures = futures
         self.calendar = futures[0].flows.network.calendar
         self.shares_development = self.calendar(known_on_day) > 0
@@ -36,6 +41,7 @@ class NonAnticipativity:
         variables, keys = {}, {}
         is_integer: dict[Hashable, bool] = {}
         for future in futures:
+            deadline.raise_if_passed()
             early = variables_before(future, known_on_day)
             variables[future] = [each for each in early if each.can_be_positive]
             keys[future] = [self._key(each.decision) for each in variables[future]]
@@ -45,7 +51,10 @@ class NonAnticipativity:
 
         self.is_integer = np.array(list(is_integer.values()))
         row_of = {key: row for row, key in enumerate(is_integer)}
-        self.vectors = {f: add_up(variables[f], keys[f], row_of) for f in futures}
+        self.vectors = {}
+        for future in futures:
+            deadline.raise_if_passed()
+            self.vectors[future] = add_up(variables[future], keys[future], row_of)
 
     def _key(self, decision: Decision) -> Hashable:
         """Return a name for a decision that is the same in every future."""
@@ -55,20 +64,27 @@ class NonAnticipativity:
         return action, name, item, self.calendar(day), node, stack
 
     def constraints(self) -> list[cp.Constraint]:
-        """Return constraints that give all futures one first stage and one design."""
+        """Return the futures' constraints, and those for one first stage and design."""
+        constraints = [row for future in self.futures for row in self._own(future)]
         no_limit = np.full((1, len(self.is_integer)), np.inf)
         shared = Amounts("start", no_limit, self.is_integer)
-        constraints = [vector == shared.flat for vector in self.vectors.values()]
+        constraints += [vector == shared.flat for vector in self.vectors.values()]
         designed = [name for future in self.futures for name in future.designs]
         for name in dict.fromkeys(designed):
             constraints += self._share_design(name)
-        return constraints + self._develop_only_if_used()
+        if self.shares_development:
+            constraints += self._develop_only_if_used()
+        return constraints
+
+    def _own(self, future: Framework) -> list[cp.Constraint]:
+        """Return a future's constraints. It may have to pay for another's types."""
+        if self.shares_development:
+            return future.allowing_unused_development
+        return future.constraints
 
     def _develop_only_if_used(self) -> list[cp.Constraint]:
         """Forbid developing a type that no future uses."""
         developments = [future.development for future in self.futures]
-        if not self.shares_development:
-            return [row for each in developments for row in each.only_if_used()]
         developed: dict[Hashable, cp.Variable] = {}
         used = defaultdict(list)
         for each in developments:
@@ -90,19 +106,21 @@ class NonAnticipativity:
                 constraints.append(design.size >= capacity - M * (1 - design.made))
         return constraints
 
-    def read_first_stage(self, solved: Sequence[Framework]) -> FirstStage:
+    def read_first_stage(
+        self, solved: Sequence[Framework], values: Values
+    ) -> FirstStage:
         """Return the first stage of some solved futures, which must agree on it."""
         capacities: dict[str, float] = defaultdict(float)
         for future in solved:
             for name, design in future.designs.items():
-                capacities[name] = max(capacities[name], float(design.size.value))
-        return FirstStage(self.vectors[solved[0]].value, capacities)
+                size = float(evaluate(design.size, values.__getitem__))
+                capacities[name] = max(capacities[name], size)
+        amounts = evaluate(self.vectors[solved[0]], values.__getitem__)
+        return FirstStage(amounts, capacities)
 
     def fix(self, future: Framework, first_stage: FirstStage) -> list[cp.Constraint]:
-        """Return constraints that fix the first stage of one future."""
-        constraints = [self.vectors[future] == first_stage.amounts]
-        if not self.shares_development:
-            constraints += future.development.only_if_used()
+        """Return one future's constraints, with its first stage fixed."""
+        constraints = [*self._own(future), self.vectors[future] == first_stage.amounts]
         for name, design in future.designs.items():
             constraints.append(
                 design.size == first_stage.capacities[name] * design.made

@@ -11,9 +11,8 @@ from isru.hedging import text
 from isru.hedging.audit import FIRST_STAGE_VERSION, hedge_faults
 from isru.hedging.futures import Futures
 from isru.plan import Plan, Result, Shortfall, Status
-from isru.plan.cash_flow import dated_flows, developed_types, payback_year
+from isru.plan.cash_flow import developed_types
 from isru.plan.decisions import decided_before
-from isru.plan.rate_of_return import internal_rate_of_return
 from isru.plan.result import relative_gap
 from isru.plan.text import format_usd
 from isru.scenario import Scenario, money
@@ -213,19 +212,8 @@ class Hedge(Result):
         dict
             What ``isru hedge --json`` prints.
         """
-        cost = self.total_cost_usd
-        revenue = self.expected({n: plan.revenue_usd for n, plan in self.plans.items()})
-        summary: dict[str, Any] = {
-            "status": self.status,
-            "total_cost_usd": cost,
-            "lower_bound_usd": self.lower_bound_usd,
-            "gap": self.gap,
-            "revenue_usd": revenue,
-        }
-        if any(map(money.has_sales, self.futures.scenarios.values())):
-            summary["net_present_value_usd"] = None if cost is None else 0.0 - cost
-            summary["payback_year"] = self._payback_year(revenue)
-            summary["internal_rate_of_return"] = self._rate_of_return()
+        has_sales = any(map(money.has_sales, self.futures.scenarios.values()))
+        summary = self._money_summary(self.gap, has_sales)
         summary["plant_mass_kg"] = self.plant_mass_kg
 
         each = [plan.summary() for plan in self.plans.values()]
@@ -261,25 +249,9 @@ class Hedge(Result):
             future["committed"] = asdict(self.committed[name])
         return future
 
-    def _payback_year(self, revenue_usd: float | None) -> int | None:
-        """Return the payback year of the expected cash flow."""
-        if not revenue_usd:
-            return None
-        weighted = [
-            self.probabilities[name] * plan.cash_flow.set_index("year")
-            for name, plan in self.plans.items()
-        ]
-        flow = pd.concat(weighted).groupby("year").sum().reset_index()
-        flow["npv_so_far_usd"] = flow["discounted_usd"].cumsum()
-        return payback_year(flow, revenue_usd)
-
-    def _rate_of_return(self) -> float | None:
-        """Return the internal rate of return of the expected cash flow."""
-        return internal_rate_of_return(
-            (day, self.probabilities[name] * usd)
-            for name, plan in self.plans.items()
-            for day, usd in dated_flows(plan.scenario, plan.tables)
-        )
+    def _weighted_plans(self) -> list[tuple[float, Plan]]:
+        chances = self.futures.probabilities
+        return [(chances[name], plan) for name, plan in self.plans.items()]
 
     def _faults(self) -> list[str]:
         """Audit the hedge, for ``isru.audit.faults``."""

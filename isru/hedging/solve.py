@@ -4,24 +4,25 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from isru.api import has_feature, tuned_search
-from isru.errors import AuditError, InputError, SolverError
+from isru.api import DIAGNOSIS, has_feature, tuned_search
+from isru.errors import AuditError, InputError, OutOfTime, SolverError
 from isru.hedging.audit import nonanticipativity_faults
 from isru.hedging.futures import Futures, load_futures
 from isru.hedging.many_futures import plans_from_few_futures, wait_and_see_bound
 from isru.hedging.nonanticipativity import FirstStage
 from isru.hedging.result import Hedge, Outcome
-from isru.hedging.two_stage import TwoStageProgram, solve_alone, titled
+from isru.hedging.two_stage import TwoStageProgram, in_turn, solve_alone, titled
 from isru.milp.state import cutoff
 from isru.plan import Plan
 from isru.scenario import Scenario
 from isru.scenario.files import require_scenario
-from isru.solver.optimiser import Optimiser, start_optimiser
+from isru.solver.optimiser import Optimiser, or_with_warning, start_optimiser
 from isru.solver.options import Options
 
 # Of the time, for the hedge itself if its values are wanted too.
@@ -30,6 +31,11 @@ HEDGE_SHARE = 2 / 3
 EXTENSIVE_FORM_SHARE = 0.95
 # With more futures than this, the extensive form seldom gives a good plan in time.
 MANY_FUTURES, SHARE_IF_MANY = 20, 0.25
+FAILURES = (SolverError, AuditError, MemoryError)
+NOT_BUILT = (
+    "a plan may still exist: the search was stopped while the model was being built, "
+    "so allow more time, or try fewer futures"
+)
 
 
 def hedge(
@@ -87,6 +93,8 @@ def hedge(
         If the solver fails, or no search gives an answer that can be trusted.
     AuditError
         If the plans of every search fail their audit.
+    MemoryError
+        If memory runs out before any plan is found.
 
     Examples
     --------
@@ -110,15 +118,12 @@ def hedge(
     with start_optimiser(options, progress, tuned_search()) as optimiser:
         if not isinstance(futures, Futures):
             futures = load_futures(futures, scenario)
-        program = TwoStageProgram.build(scenario, futures)
-        share = HEDGE_SHARE if values else 1.0
-        result = _best_hedge(program, optimiser.with_share_of_time(share))
-        if result.found and values:
-            result = _add_values(result, program, optimiser)
-        if not result.found and has_feature("diagnosis"):
-            from isru.hedging.explain import explain_hedge
-
-            result = explain_hedge(result, program, optimiser)
+        try:
+            program = TwoStageProgram.build(scenario, futures, optimiser.deadline)
+        except OutOfTime:
+            result = Hedge(scenario, futures, "no_plan", warnings=(NOT_BUILT,))
+        else:
+            result = _solve_program(program, optimiser, values)
 
     # The bound, the gap and the warnings belong to the hedge, and not to its plans.
     plans = {
@@ -151,17 +156,36 @@ def _as_bool(values: object) -> bool:
         raise InputError(f"values: must be true or false; got {values!r}") from None
 
 
+def _solve_program(
+    program: TwoStageProgram, optimiser: Optimiser, values: bool
+) -> Hedge:
+    """Return the best hedge with any values, or else why there is none."""
+    share = HEDGE_SHARE if values else 1.0
+    result = _best_hedge(program, optimiser.with_share_of_time(share))
+    if result.found and values:
+        add = partial(_add_values, result, program, optimiser)
+        return or_with_warning(result, add, "the search for the VSS and the EVPI")
+    if not result.found and has_feature("diagnosis"):
+        from isru.hedging.explain import explain_hedge
+
+        why = partial(explain_hedge, result, program, optimiser)
+        return or_with_warning(result, why, DIAGNOSIS)
+    return result
+
+
 def _best_hedge(program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
     """Solve the extensive form, and then improve each future's second stage."""
     together = titled(optimiser, "expected cost")
     has_many = len(program.frameworks) > MANY_FUTURES
     share = SHARE_IF_MANY if has_many else EXTENSIVE_FORM_SHARE
-    result = together.with_share_of_time(share).optimise(program.extensive_form())
+    solution = together.with_share_of_time(share).solve(program.extensive_form())
+    result = solution.result
     if has_many and result.status in ("time_limit", "no_plan"):
         return _hedge_few_at_a_time(result, program, optimiser)
     if not result.found:
         return result
-    plans = _reoptimise_second_stage(result, program, optimiser)
+    first_stage = program.first_stage_of(list(result.plans), solution)
+    plans = _reoptimise_second_stage(result, first_stage, program, optimiser)
     without_plans = replace(result, total_cost_usd=None, lower_bound_usd=None)
     return _improve(without_plans, plans, result.lower_bound_usd, optimiser.gap)
 
@@ -174,7 +198,7 @@ def _hedge_few_at_a_time(
     while count < 4 * len(program.frameworks):
         if result.status == "optimal" or optimiser.deadline.has_passed():
             break
-        with suppress(SolverError, AuditError):  # the result in hand will do
+        with suppress(*FAILURES):  # the result in hand will do
             plans = plans_from_few_futures(program, optimiser, count)
             if plans:
                 unproved = replace(result, status="time_limit")
@@ -188,53 +212,51 @@ def _hedge_few_at_a_time(
 
 
 def _reoptimise_second_stage(
-    result: Hedge, program: TwoStageProgram, optimiser: Optimiser
+    result: Hedge,
+    first_stage: FirstStage,
+    program: TwoStageProgram,
+    optimiser: Optimiser,
 ) -> dict[str, Plan]:
     """Fix the first stage, and solve each future's second stage again.
 
     The gap is on the expected cost, so it can hide a poor plan for an unlikely future.
     """
-    first_stage = program.first_stage_of(list(result.plans))
     unproved_usd = math.inf
     if result.lower_bound_usd is not None:
         unproved_usd = (result.total_cost_usd or 0.0) - result.lower_bound_usd
 
     plans = dict(result.plans)
-    for done, (name, plan) in enumerate(result.plans.items()):
-        cost = plan.total_cost_usd or 0.0
+    for name, turn in zip(plans, in_turn(optimiser, len(plans), 1), strict=True):
+        cost = plans[name].total_cost_usd or 0.0
         own_gap_usd = max(optimiser.gap, 1e-9) * abs(cost)
         if unproved_usd <= result.probabilities[name] * own_gap_usd:
             continue  # this plan is already within the gap
-        in_turn = optimiser.with_share_of_time(1 / (len(plans) - done))
-        with suppress(SolverError, AuditError):  # the plan in hand will do
-            again = solve_alone(program, in_turn, name, first_stage)
+        with suppress(*FAILURES):  # the plan in hand will do
+            again = solve_alone(program, turn, name, first_stage).result
             if again.total_cost_usd is not None and again.total_cost_usd < cost:
                 plans[name] = again
-    return (
-        result.plans if nonanticipativity_faults(plans, result.known_on_day) else plans
-    )
+    faults = nonanticipativity_faults(plans, result.known_on_day)
+    return result.plans if faults else plans
 
 
 def _add_values(result: Hedge, program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
     """Add each future's wait-and-see cost, and its cost after the likeliest's start."""
     likeliest = result.likeliest
     names = list(program.frameworks)
-    solves_left = iter(range(2 * len(names), 0, -1))
+    turns = in_turn(optimiser, 2 * len(names), 2)
 
-    def solve_next(name: str, first_stage: FirstStage | None) -> Plan:
-        share = min(2 / next(solves_left), 1)  # twice its even share: most end early
-        in_turn = optimiser.with_share_of_time(share)
-        return solve_alone(program, in_turn, name, first_stage)
-
-    foreseen = {likeliest: solve_next(likeliest, None)}
+    solution = solve_alone(program, next(turns), likeliest, None)
+    foreseen = {likeliest: solution.result}
     committed = dict(foreseen)
-    start = program.first_stage_of([likeliest]) if foreseen[likeliest].found else None
+    start = None
+    if solution.result.found:
+        start = program.first_stage_of([likeliest], solution)
     for name in names:
         if name != likeliest:
-            foreseen[name] = solve_next(name, None)
+            foreseen[name] = solve_alone(program, next(turns), name, None).result
             committed[name] = Plan(result.scenario, "no_plan")
             if start:
-                committed[name] = solve_next(name, start)
+                committed[name] = solve_alone(program, next(turns), name, start).result
     if start:
         found = {name: plan for name, plan in committed.items() if plan.found}
         faults = "\n".join(nonanticipativity_faults(found, result.known_on_day))
@@ -275,6 +297,11 @@ def _improve(
     bounds = [usd for usd in (result.lower_bound_usd, bound) if usd is not None]
     if bounds:
         cost = result.total_cost_usd or 0.0
+        costs = [plan.costs["cost_usd"] for plan in result.plans.values()]
+        gross = max(float(each.abs().sum()) for each in costs)
+        if max(bounds) > cost + 1e-5 * gross + 1e-6:  # more than rounding
+            fault = "the lower bound is above the expected cost"
+            raise AuditError(f"the hedge failed its audit:\n{fault}")
         if max(bounds) >= cutoff(cost, gap):
             result = replace(result, status="optimal")
         result = replace(result, lower_bound_usd=min(max(bounds), cost))

@@ -1,19 +1,19 @@
 """A two-stage stochastic program: one model for each future, together or alone."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-
-import cvxpy as cp
+from typing import Any
 
 from isru.hedging.futures import Futures
 from isru.hedging.nonanticipativity import FirstStage, NonAnticipativity
 from isru.hedging.result import Hedge
+from isru.milp.deadline import Deadline
 from isru.model.framework import Framework
 from isru.plan import Plan, Status
 from isru.scenario import Scenario
-from isru.scenario.money import on_offer_usd
 from isru.solver.optimiser import Optimiser
-from isru.solver.problem import Problem, single_plan
+from isru.solver.problem import Problem, Solution, expected_cost, single_plan
 from isru.solver.read_plan import read_plan
 
 
@@ -21,22 +21,31 @@ class TwoStageProgram:
     """The frameworks of some futures, and the constraints that join them."""
 
     def __init__(
-        self, scenario: Scenario, futures: Futures, frameworks: dict[str, Framework]
+        self,
+        scenario: Scenario,
+        futures: Futures,
+        frameworks: dict[str, Framework],
+        deadline: Deadline,
     ) -> None:
         self.scenario = scenario
         self.futures = futures
         self.frameworks = frameworks
         self.nonanticipativity = NonAnticipativity(
-            list(frameworks.values()), futures.known_on_day
+            list(frameworks.values()), futures.known_on_day, deadline
         )
 
     @classmethod
-    def build(cls, scenario: Scenario, futures: Futures) -> "TwoStageProgram":
+    def build(
+        cls, scenario: Scenario, futures: Futures, deadline: Deadline | None = None
+    ) -> "TwoStageProgram":
+        """Build each future's model. Raises OutOfTime if the deadline comes first."""
+        deadline = deadline or Deadline()
         priced = futures.types_to_develop()
-        frameworks = {
-            name: Framework(each, priced) for name, each in futures.scenarios.items()
-        }
-        return cls(scenario, futures, frameworks)
+        frameworks = {}
+        for name, each in futures.scenarios.items():
+            deadline.raise_if_passed()
+            frameworks[name] = Framework(each, priced)
+        return cls(scenario, futures, frameworks, deadline)
 
     def restricted_to(self, names: list[str]) -> "TwoStageProgram":
         """Return the program of these futures alone."""
@@ -46,7 +55,7 @@ class TwoStageProgram:
             scenarios={name: self.futures.scenarios[name] for name in names},
         )
         frameworks = {name: self.frameworks[name] for name in names}
-        return TwoStageProgram(self.scenario, futures, frameworks)
+        return TwoStageProgram(self.scenario, futures, frameworks, Deadline())
 
     def extensive_form(self) -> Problem[Hedge]:
         """Return the problem of all the futures at once, at the least expected cost."""
@@ -55,9 +64,7 @@ class TwoStageProgram:
         return Problem(
             frameworks=list(self.frameworks.values()),
             constraints=self.nonanticipativity.constraints(),
-            cost_usd=cp.sum([p * each.cost_usd for p, each in weighted]),
-            revenue_usd=cp.sum([p * each.sales.revenue for p, each in weighted]),
-            on_offer_usd=sum(p * on_offer_usd(f.flows.scenario) for p, f in weighted),
+            objective=expected_cost(weighted),
             read_result=self._read_hedge,
         )
 
@@ -82,10 +89,19 @@ class TwoStageProgram:
         fixed = self.nonanticipativity.fix(framework, first_stage)
         return replace(problem, constraints=fixed)
 
-    def first_stage_of(self, names: list[str]) -> FirstStage:
-        """Return the first stage that the last solve of these futures chose."""
+    def first_stage_of(self, names: list[str], solution: Solution[Any]) -> FirstStage:
+        """Return the first stage in a solution of these futures."""
         solved = [self.frameworks[name] for name in names]
-        return self.nonanticipativity.read_first_stage(solved)
+        return self.nonanticipativity.read_first_stage(solved, solution.values)
+
+
+def in_turn(optimiser: Optimiser, count: int, factor: float) -> Iterator[Optimiser]:
+    """Yield an optimiser for each of some solves, as its turn comes.
+
+    Each may take ``factor`` times its even share of the time left, as most end early.
+    """
+    for left in range(count, 0, -1):
+        yield optimiser.with_share_of_time(min(factor / left, 1))
 
 
 def titled(optimiser: Optimiser, title: str) -> Optimiser:
@@ -98,8 +114,8 @@ def solve_alone(
     optimiser: Optimiser,
     name: str,
     first_stage: FirstStage | None,
-) -> Plan:
+) -> Solution[Plan]:
     """Solve one future from a fixed first stage, or else as if it were foreseen."""
     when = "from a fixed start" if first_stage else "if foreseen"
     problem = program.one_future(name, first_stage)
-    return titled(optimiser, f"'{name}', {when}").optimise(problem)
+    return titled(optimiser, f"'{name}', {when}").solve(problem)

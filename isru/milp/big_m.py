@@ -7,27 +7,32 @@ more than a known one. A big-M that cannot be cut is hidden from the solver, and
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from isru.errors import Inconclusive
 from isru.milp import highs
-from isru.milp.integrality import MAX_COEFFICIENT, relax_big_m, solve_exactly
+from isru.milp.integrality import MAX_COEFFICIENT, Solve, relax_big_m
+from isru.milp.large_limits import LargeLimits
 from isru.milp.program import Array, Mask, Program
-from isru.milp.state import Method, SearchState
+from isru.milp.state import HeuristicState, Method, SearchState
 
 SMALL_RANGE = MAX_COEFFICIENT / 100  # a column with this range needs no large big-M
 MAX_GROUPS = 64  # of columns, at the start of bound tightening
 
 
-def tighten_big_m(program: Program, method: Method, state: SearchState) -> Program:
+def tighten_big_m(
+    program: Program, method: Method, state: SearchState, solve: Solve
+) -> Program:
     """Return a program with the same optimum and with smaller big-M coefficients."""
     if not _big_m_columns(program).any():
         return program
     program = _tighten_rows(_split_equalities(program))
-    _find_incumbent(program, method, state)
+    _find_incumbent(program, method, HeuristicState(state), solve)
     for _ in range(3):  # each big-M that is cut makes the next relaxation tighter
         program = replace(program, upper=_optimise_bounds(program, state))
         program = _tighten_rows(program)
@@ -57,7 +62,9 @@ def _split_equalities(program: Program) -> Program:
     )
 
 
-def _find_incumbent(program: Program, method: Method, state: SearchState) -> None:
+def _find_incumbent(
+    program: Program, method: Method, state: HeuristicState, solve: Solve
+) -> None:
     """Look for a first solution among those whose big-M columns are small.
 
     This is a restriction, so its solutions are feasible but its bound proves nothing.
@@ -65,10 +72,10 @@ def _find_incumbent(program: Program, method: Method, state: SearchState) -> Non
     small = np.minimum(program.upper, program.lower + SMALL_RANGE)
     upper = np.where(_big_m_columns(program), small, program.upper)
     restricted = _tighten_rows(replace(program, upper=upper))
-    inner = state.child(
-        gap=max(state.gap, 0.1), deadline=state.deadline.after_share(0.5)
-    )
-    solve_exactly(restricted, method, inner)
+    inner = state.for_restriction(max(state.gap, 0.1))
+    inner.deadline = state.deadline.after_share(0.5)
+    with suppress(Inconclusive):
+        solve(restricted, method, inner)
     if inner.incumbent is not None:
         state.update_incumbent(inner.incumbent, inner.primal_bound)
 
@@ -84,6 +91,7 @@ def _optimise_bounds(program: Program, state: SearchState) -> Array:
         return upper
     at_most = state.primal_bound + 1e-4 * abs(state.primal_bound) + 1e-4
     relaxed = relax_big_m(program, continuous_too=True).relax()
+    relaxed = LargeLimits(relaxed).relaxation()
     relaxed = relaxed.with_objective(0 * program.cost, old_at_most=at_most)
     lp = highs.Relaxation(relaxed, state.deadline, presolve="off")
 

@@ -15,10 +15,12 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, Any, Self
 
-from isru.errors import Inconclusive
+from isru.errors import SolverLost
 from isru.milp.solver_thread import POLL_SECONDS, raise_if_cancelled
 
 PIPE_CLOSED = (EOFError, OSError, pickle.UnpicklingError)
+# Python may print as it starts, as from a sitecustomize. Our messages follow this line.
+READY = b"isru: the solver's process is ready\n"
 
 
 class ChildProcess:
@@ -39,9 +41,15 @@ class ChildProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            start_new_session=True,  # so that only we answer Ctrl-C
+            # So that only we answer Ctrl-C, on POSIX systems and on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self.server.start()
+        try:
+            self.server.start()
+        except BaseException:
+            self.process.kill()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -63,6 +71,9 @@ class ChildProcess:
         to_child, from_child = self.process.stdin, self.process.stdout
         assert to_child and from_child
         try:
+            for line in from_child:
+                if line.endswith(READY):
+                    break
             _send(to_child, self.function)
             message = pickle.load(from_child)
             while isinstance(message, tuple):
@@ -72,7 +83,7 @@ class ChildProcess:
             self.error = message  # None if the function returned
         except PIPE_CLOSED:
             cause = "the solver's process ended early; it may have run out of memory"
-            self.error = Inconclusive(cause)
+            self.error = SolverLost(cause)
         except Exception as error:
             self.error = error
 
@@ -113,6 +124,8 @@ def _run_child() -> None:
         signal.signal(number, signal.SIG_IGN)
     to_parent = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a solver prints must stay out of the pipe
+    to_parent.write(READY)
+    to_parent.flush()
     outcome = None
     try:
         function = pickle.load(sys.stdin.buffer)

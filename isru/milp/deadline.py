@@ -8,17 +8,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from isru.errors import OutOfTime
+
 
 @dataclass
 class Interrupt:
-    """Whether the user has asked to stop. All the searches of one call share it."""
+    """Why to stop before the time limit. All the searches of one call share it."""
 
-    requested: bool = False
+    requested: bool = False  # by the user
+    failure: str | None = None  # of the machine, after a plan was found
 
 
 @dataclass(frozen=True)
 class Deadline:
-    """A moment on the monotonic clock. It also counts as passed after Ctrl-C."""
+    """A moment on the monotonic clock. It also counts as passed after an interrupt."""
 
     moment: float = math.inf
     interrupt: Interrupt = field(default_factory=Interrupt)
@@ -27,7 +30,16 @@ class Deadline:
         return self.moment - time.monotonic()
 
     def has_passed(self) -> bool:
-        return self.interrupt.requested or self.seconds_left() <= 0
+        is_interrupted = self.interrupt.requested or bool(self.interrupt.failure)
+        return is_interrupted or self.seconds_left() <= 0
+
+    def raise_if_passed(self) -> None:
+        if self.has_passed():
+            raise OutOfTime
+
+    def without_time_limit(self) -> "Deadline":
+        """Return a deadline that passes only at an interrupt."""
+        return replace(self, moment=math.inf)
 
     def moved(self, seconds: float) -> "Deadline":
         """Return a deadline that is this many seconds later."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from isru.errors import Unbounded
 from isru.milp.child_process import ChildProcess
 from isru.milp.deadline import Deadline
+from isru.milp.large_limits import LargeLimits
 from isru.milp.program import Array, Mask, Program
 from isru.milp.solver_calls import load_highs, run_highs, run_highs_mip
 from isru.milp.solver_thread import cancellation_test, raise_if_cancelled
@@ -114,18 +115,37 @@ def solve_lp(
     program: Program, deadline: Deadline | None = None, rows: Mask | bool = True
 ) -> Array | None:
     """Return an optimum of the LP relaxation over these rows, if one is found."""
+    if deadline and deadline.has_passed():
+        return None
     smaller, kept, x = program.presolve(rows)
     if not kept.any():
         return None if smaller.A.shape[0] else x  # a row that is left is violated
-    lp = Relaxation(smaller, deadline or Deadline(), solver=lp_algorithm(smaller))
-    status = lp.solve()
-    if status == ModelStatus.kUnbounded:
-        raise Unbounded
-    if status != ModelStatus.kOptimal:
+    solution = _solve_lazily(smaller, deadline or Deadline())
+    if solution is None:
         return None
-    x[kept] = lp.solution()
+    x[kept] = solution
     x[np.abs(x) * program.column_max() < 1e-10] = 0  # the simplex method's round-off
     return np.clip(x, program.lower, program.upper)
+
+
+def _solve_lazily(program: Program, deadline: Deadline) -> Array | None:
+    """Solve an LP, with only those of its large limits that prove to be needed."""
+    limits = LargeLimits(program)
+    while not deadline.has_passed():
+        lp = Relaxation(limits.relaxation(), deadline, solver=lp_algorithm(program))
+        status = lp.solve()
+        if status == ModelStatus.kOptimal:
+            x = lp.solution()
+            if limits.are_kept_by(x):
+                return x
+            limits.restore_near(x)
+        elif status != ModelStatus.kInfeasible and limits.hidden.any():
+            limits.restore_for_unbounded()
+        elif status == ModelStatus.kUnbounded:
+            raise Unbounded
+        else:
+            break
+    return None
 
 
 def solve_mip(program: Program, state: SearchState, **options: Any) -> None:
@@ -134,6 +154,8 @@ def solve_mip(program: Program, state: SearchState, **options: Any) -> None:
     HiGHS can be stopped only between its steps, and on a large program one step can
     take minutes. So a large program is solved in a process that can be killed.
     """
+    if state.deadline.has_passed():
+        return
     search = MipSearch(program, state, **options)
     if program.A.shape[0] <= LARGE_ROWS:
         search.run_here()
@@ -171,6 +193,10 @@ class MipSearch:
             "mip_feasibility_tolerance": feasibility_tolerance(state.gap),
         }
         model, start = _as_arrays(program), state.incumbent
+        if start is not None:
+            # HiGHS would complete a start that is not quite integral by a smaller MIP,
+            # and report that MIP's bounds as if they held for the whole program.
+            start = program.rounded(start)
         settings = defaults | options
         self.call = partial(run_highs_mip, model, settings, start, takes_solutions)
 
@@ -193,7 +219,10 @@ class MipSearch:
 
     def better_solution(self, primal_bound: float) -> Array | None:
         """Return the state's incumbent, if it is better than HiGHS's own."""
-        return self.state.incumbent if self.state.primal_bound < primal_bound else None
+        x = self.state.incumbent
+        if x is None or self.state.primal_bound >= primal_bound:
+            return None
+        return self.program.rounded(x)
 
     def ended(self, status: int, dual_bound: float, objective: float) -> None:
         outcome = ModelStatus(status)

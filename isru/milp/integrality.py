@@ -7,18 +7,21 @@ solver said, it relied on the tolerance, and we branch on the integer to blame.
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
 
-from isru.errors import Inconclusive
+from isru.errors import Inconclusive, SolverLost
 from isru.milp import highs
+from isru.milp.large_limits import LargeLimits
 from isru.milp.program import Array, Program
 from isru.milp.state import Method, SearchState
 
 MAX_COEFFICIENT = 1e6  # of an integer, in scaled units, that a solver is shown
+Solve = Callable[[Program, Method, SearchState], None]  # solve_exactly or solve_once
 
 
 @dataclass(order=True)
@@ -52,6 +55,11 @@ def solve_exactly(program: Program, method: Method, state: SearchState) -> None:
         state.update_bound(min(least_pruned, least_open))
 
 
+def solve_once(program: Program, method: Method, state: SearchState) -> None:
+    """Run a method that need not finish its proof, and polish its solutions."""
+    _solve_node(TreeNode(state.dual_bound, program), method, state)
+
+
 def _solve_node(node: TreeNode, method: Method, state: SearchState) -> Array | None:
     """Raise the node's bound, and polish the method's solutions into incumbents.
 
@@ -62,7 +70,8 @@ def _solve_node(node: TreeNode, method: Method, state: SearchState) -> Array | N
     start = inner.incumbent
     if start is not None and ((start < program.lower) | (start > program.upper)).any():
         inner.incumbent = None  # its objective still serves as a cutoff
-    method(relax_big_m(program), inner)
+    with keeping_incumbent(inner):
+        run_with_lazy_limits(method, relax_big_m(program), inner)
 
     # An inherited bound may come from costs that were capped higher, so it may be
     # above a solution here. A new bound may not.
@@ -79,6 +88,48 @@ def _solve_node(node: TreeNode, method: Method, state: SearchState) -> Array | N
         if bound_is_new and node.bound > objective + 1e-5 * abs(objective) + 1e-4:
             raise Inconclusive("its bound is above a plan that it found")
     return inner.pool[-1][0] if inner.pool else None
+
+
+@contextmanager
+def keeping_incumbent(state: SearchState) -> Iterator[None]:
+    """End the search as Ctrl-C would, if the machine fails after a solution."""
+    try:
+        yield
+    except (SolverLost, MemoryError) as error:
+        if state.incumbent is None:
+            raise
+        cause = str(error) if isinstance(error, SolverLost) else "memory ran out"
+        state.deadline.interrupt.failure = cause
+
+
+def run_with_lazy_limits(method: Method, program: Program, state: SearchState) -> None:
+    """Run the method, with only those large limits that prove to be needed."""
+    limits = LargeLimits(program)
+    if not limits.hidden.any():
+        method(program, state)
+        return
+
+    # The limits that bind in the LP keep it bounded, and are likely to be needed.
+    may_be_unbounded = (program.cost < 0).any() or program.cost[program.lower < 0].any()
+    if may_be_unbounded or program.A.shape[0] <= highs.HUGE_ROWS:
+        x = highs.solve_lp(program, state.deadline)
+        if x is not None:
+            limits.restore_near(x)
+        elif may_be_unbounded:
+            limits.hidden[:] = False
+
+    while not state.deadline.has_passed():
+        inner = state.child()
+        try:
+            method(limits.relaxation(), inner)
+        finally:
+            state.update_bound(inner.dual_bound)
+            for solution, objective in inner.pool:
+                if limits.are_kept_by(solution):
+                    state.update_incumbent(solution, objective)
+        if inner.incumbent is None or limits.are_kept_by(inner.incumbent):
+            return
+        limits.restore_near(inner.incumbent)
 
 
 def polish(program: Program, x: Array) -> Array | None:
@@ -126,7 +177,7 @@ def _branch(program: Program, x: Array) -> Iterator[Program]:
 
     With v its rounded value, the children are x <= v - 1, x = v and x >= v + 1.
     """
-    rounded = np.where(program.integer, np.round(x), x)
+    rounded = program.rounded(x)
     violated = program.violated_rows(rounded)
     weight_in_violated = abs(program.A).T @ violated
     harm = np.abs(x - rounded) * (weight_in_violated + np.abs(program.cost))

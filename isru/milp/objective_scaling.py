@@ -11,7 +11,7 @@ import numpy as np
 
 from isru.milp import highs
 from isru.milp.big_m import tighten_big_m
-from isru.milp.integrality import relax_big_m, solve_exactly
+from isru.milp.integrality import Solve, keeping_incumbent, relax_big_m, solve_exactly
 from isru.milp.program import Array, Program
 from isru.milp.scaling import power_of_two
 from isru.milp.state import Method, SearchState
@@ -58,7 +58,9 @@ class ObjectiveScale:
         return self.unit > 100 * suitable.unit
 
 
-def minimise(program: Program, method: Method, state: SearchState) -> Program:
+def minimise(
+    program: Program, method: Method, state: SearchState, solve: Solve = solve_exactly
+) -> Program:
     """Solve to the requested gap, and again if the objective's scale proves wrong.
 
     Returns the program as it was last scaled.
@@ -71,7 +73,8 @@ def minimise(program: Program, method: Method, state: SearchState) -> Program:
     while True:
         scaled = scale.apply(program)
         inner = _scaled_state(state, scale.unit, scaled)
-        solve_exactly(tighten_big_m(scaled, method, inner), method, inner)
+        with keeping_incumbent(inner):
+            solve(tighten_big_m(scaled, method, inner, solve), method, inner)
 
         x = inner.incumbent
         if x is not None:

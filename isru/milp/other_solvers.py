@@ -1,7 +1,8 @@
 """Any other mixed-integer solver.
 
-SCIP, Gurobi and SciPy are called directly, since cvxpy can neither stop them nor give
-their bounds. The rest are reached through cvxpy.
+SCIP and Gurobi are called directly, so that Ctrl-C keeps their plans. So is SciPy,
+whose time limit cvxpy reports as a failure if it has no plan yet. The rest are reached
+through cvxpy.
 """
 
 import math
@@ -15,7 +16,7 @@ import numpy as np
 from cvxpy.reductions.solvers.defines import MI_SOLVERS
 from scipy import sparse
 
-from isru.errors import SolverError, suggest
+from isru.errors import SolverError, SolverLost, suggest
 from isru.milp.child_process import ChildProcess
 from isru.milp.highs import feasibility_tolerance
 from isru.milp.program import Array, Program
@@ -72,6 +73,8 @@ def solve_with(name: str, threads: int, program: Program, state: SearchState) ->
         else:
             run = partial(_run_with_defaults, smaller, name)
             values, bound = _in_child_process(run, state) or NOTHING
+    except (SolverLost, MemoryError):
+        raise
     except Exception as error:  # each solver has its own, such as for a licence
         raise SolverError(f"{name} failed: {error}") from error
     raise_if_cancelled()

@@ -1,16 +1,24 @@
 """A cvxpy problem compiled once to matrices, so that variations of it are cheap."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.affine.add_expr import AddExpression
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from isru.milp.deadline import Deadline
+from isru.milp.presolve import reductions
+from isru.milp.solver_thread import raise_if_cancelled
+
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Values = dict[cp.Variable, Array]
+# The most of each in one batch. cvxpy takes about half a second over that much.
+BATCH_TERMS, BATCH_CONSTRAINTS, BATCH_ROWS = 100, 300, 50_000
 
 
 @dataclass(frozen=True)
@@ -47,11 +55,18 @@ class Program:
         """Mark the columns of these cvxpy variables."""
         return self.vector(dict.fromkeys(variables, 1.0), 0.0) > 0
 
+    def values(self, x: Array) -> Values:
+        """Return the value of each cvxpy variable in the solution x."""
+        unscaled = x * self.unit
+        return {
+            variable: unscaled[columns].reshape(variable.shape, order="F")
+            for variable, columns in self.columns.items()
+        }
+
     def set_values(self, x: Array) -> None:
         """Give the cvxpy variables their values in the solution x."""
-        unscaled = x * self.unit
-        for variable, columns in self.columns.items():
-            variable.save_value(unscaled[columns].reshape(variable.shape, order="F"))
+        for variable, value in self.values(x).items():
+            variable.save_value(value)
 
     def column_max(self) -> Array:
         """Return the largest absolute coefficient of each column, or 1 if larger."""
@@ -75,9 +90,13 @@ class Program:
         too_low = activity < self.row_lower - tolerance
         return too_high | too_low
 
+    def rounded(self, x: Array) -> Array:
+        """Return x with its integers rounded."""
+        return np.where(self.integer, np.round(x) + 0.0, x)  # + 0.0 turns -0 into 0
+
     def fix(self, which: NDArray[Any], x: Array) -> "Program":
         """Return a copy with these columns fixed as in x. Integers are rounded."""
-        values = np.where(self.integer, np.round(x) + 0.0, x)  # + 0.0 turns -0 into 0
+        values = self.rounded(x)
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[which] = upper[which] = values[which]
         return replace(self, lower=lower, upper=upper)
@@ -141,26 +160,9 @@ class Program:
         Only the chosen ``rows`` count. Returns the smaller program, which has the same
         optimum, the columns that it keeps, and an x with the values of the others.
         """
-        lower, upper = self.lower, self.upper.copy()
-        is_zero = (lower == 0) & (upper == 0)
-        entries = self.A @ sparse.diags_array(np.where(is_zero, 0.0, 1.0))  # for speed
-        plus, minus = _positive_part(entries), _positive_part(-entries)
-        equality = np.isfinite(self.row_lower) & rows
-        while True:
-            least = plus @ lower - minus @ upper
-            most = plus @ upper - minus @ lower
-            can_bind = (most > self.row_upper + 1e-9) | (least < self.row_lower - 1e-9)
-            active = rows & can_bind
-            forced = plus.T @ (active & (least >= self.row_upper)) > 0
-            helps_no_row = (minus.T @ active == 0) & (plus.T @ equality == 0)
-            dominated = helps_no_row & (self.cost >= 0) & np.isfinite(lower)
-            at_lower = (forced | dominated) & (upper > lower)
-            if not at_lower.any():
-                break
-            upper[at_lower] = lower[at_lower]
-
-        kept = upper > lower
-        x = np.where(kept, 0, lower)
+        upper, active = reductions(self, rows)
+        kept = upper > self.lower
+        x = np.where(kept, 0, self.lower)
         # Drop a row with no variable left, unless it is off by more than rounding.
         active &= (abs(self.A) @ kept > 0) | self.violated_rows(x)
         activity = self.A @ x
@@ -174,17 +176,88 @@ class Program:
         return shifted.block(kept, active), kept, x
 
 
-def _positive_part(matrix: sparse.csc_array) -> sparse.csc_array:
-    part = matrix.copy()
-    part.data[part.data < 0] = 0
-    part.eliminate_zeros()  # a stored zero times an infinite bound would be NaN
-    return part
-
-
 def compile_program(
-    objective: cp.Expression, constraints: Sequence[cp.Constraint]
+    objective: cp.Expression,
+    constraints: Sequence[cp.Constraint],
+    deadline: Deadline | None = None,
 ) -> Program:
-    """Compile a linear objective and linear constraints to matrices."""
+    """Compile a linear objective and linear constraints to matrices.
+
+    cvxpy cannot be stopped, so a large problem is compiled in batches. Raises OutOfTime
+    if the deadline passes before the last of them.
+    """
+    terms = objective.args if isinstance(objective, AddExpression) else [objective]
+    batches = list(_batches([*terms, *constraints]))
+    if len(batches) == 1:
+        return _compile(objective, constraints)
+    parts = []
+    for batch in batches:
+        raise_if_cancelled()
+        if deadline:
+            deadline.raise_if_passed()
+        rows = [each for each in batch if isinstance(each, cp.Constraint)]
+        costs = [cp.sum(each) for each in batch if isinstance(each, cp.Expression)]
+        parts.append(_compile(sum(costs, cp.Constant(0.0)), rows))
+    return _join(parts)
+
+
+def _batches(items: list[Any]) -> Iterator[list[Any]]:
+    """Group terms and constraints, in order, into batches that compile in a moment."""
+    batch: list[Any] = []
+    work = 0.0
+    for item in items:
+        if work >= 1:
+            yield batch
+            batch, work = [], 0.0
+        batch.append(item)
+        is_row = isinstance(item, cp.Constraint)
+        work += 1 / BATCH_CONSTRAINTS if is_row else 1 / BATCH_TERMS
+        work += item.size / BATCH_ROWS
+    yield batch
+
+
+def _join(parts: list[Program]) -> Program:
+    """Return the program with the costs and rows of all, in which variables are one."""
+    columns: dict[cp.Variable, NDArray[np.intp]] = {}
+    places, width = [], 0  # for each part, where its columns go
+    for part in parts:
+        known = {v: columns[v] for v in part.columns if v in columns}
+        place = part.vector(known, -1).astype(int)
+        new = np.flatnonzero(place < 0)
+        place[new] = width + np.arange(len(new))
+        width += len(new)
+        columns |= {variable: place[own] for variable, own in part.columns.items()}
+        places.append(place)
+
+    cost, lower, upper = np.zeros((3, width))
+    integer = np.zeros(width, dtype=bool)
+    blocks = []
+    for part, place in zip(parts, places, strict=True):
+        cost[place] += part.cost
+        lower[place], upper[place] = part.lower, part.upper
+        integer[place] = part.integer
+        A = part.A.tocoo()
+        shape = A.shape[0], width
+        blocks.append(sparse.coo_array((A.data, (A.row, place[A.col])), shape))
+    row_lower = np.concatenate([part.row_lower for part in parts])
+    row_upper = np.concatenate([part.row_upper for part in parts])
+    order = np.argsort(np.isinf(row_lower), kind="stable")  # equalities come first
+    return Program(
+        cost=cost,
+        offset=sum(part.offset for part in parts),
+        A=sparse.csc_array(sparse.vstack(blocks, "csr")[order]),
+        row_lower=row_lower[order],
+        row_upper=row_upper[order],
+        lower=lower,
+        upper=upper,
+        integer=integer,
+        low_priority=np.zeros_like(integer),
+        unit=np.ones(width),
+        columns=columns,
+    )
+
+
+def _compile(objective: cp.Expression, constraints: Sequence[cp.Constraint]) -> Program:
     # cvxpy does not compile a problem without variables, such as an empty campaign.
     dummy = cp.Variable(1, bounds=[0, 0])
     total = cp.sum(objective) + cp.sum(dummy)

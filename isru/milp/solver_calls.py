@@ -43,7 +43,7 @@ def run_highs(highs: highspy.Highs) -> highspy.HighsModelStatus:
     failed = highs.run() == highspy.HighsStatus.kError
     if failed and highs.getModelStatus() == ModelStatus.kNotset:
         # HiGHS refuses a new thread count until this thread's scheduler is reset.
-        highspy.Highs.resetGlobalScheduler(True)
+        highspy.Highs.resetThreadScheduler(True)
         highs.run()
     return highs.getModelStatus()
 

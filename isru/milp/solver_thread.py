@@ -8,6 +8,7 @@ import atexit
 import contextvars
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import highspy
@@ -39,7 +40,8 @@ class SolverThread(threading.Thread):
         except BaseException as error:
             self.error = error
         finally:
-            highspy.Highs.resetGlobalScheduler(False)  # or Windows may deadlock
+            with suppress(Exception):  # or the caller would wait for ever
+                highspy.Highs.resetThreadScheduler(False)  # or Windows may deadlock
             self.ended = True
             self.running.release()
 

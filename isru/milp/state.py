@@ -76,8 +76,51 @@ class SearchState:
         return self.finished or self.is_within(self.gap)
 
 
+class HeuristicState:
+    """A heuristic's view of a search. It can record a solution, but never a bound."""
+
+    __slots__ = ("_state",)
+
+    def __init__(self, state: SearchState) -> None:
+        self._state = state
+
+    @property
+    def gap(self) -> float:
+        return self._state.gap
+
+    @property
+    def deadline(self) -> Deadline:
+        return self._state.deadline
+
+    @property
+    def seed(self) -> int:
+        return self._state.seed
+
+    @property
+    def incumbent(self) -> Array | None:
+        return self._state.incumbent
+
+    @property
+    def primal_bound(self) -> float:
+        return self._state.primal_bound
+
+    def update_incumbent(self, x: Array, objective: float) -> None:
+        self._state.update_incumbent(x, objective)
+
+    def should_stop(self) -> bool:
+        return self._state.should_stop()
+
+    def for_restriction(self, gap: float) -> SearchState:
+        """Return a copy of the state, whose bounds do not reach the whole program."""
+        return self._state.child(gap=gap)
+
+    def for_another_program(self, gap: float) -> SearchState:
+        return self._state.for_another_program(gap)
+
+
 # A method searches a program, and records its solutions and bounds in the state.
 Method = Callable[[Program, SearchState], None]
+Heuristic = Callable[[Program, HeuristicState], None]
 
 
 def cutoff(objective: float, gap: float) -> float:

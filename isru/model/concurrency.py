@@ -106,6 +106,10 @@ def _holders(columns: Columns, containers: Names) -> Holders:
     return holders
 
 
+# Beyond the paper: fluids that share containers, to the end of this file.
+# If no fluids share any, each fluid gets one row of its own, as in Eq. (31).
+
+
 def _connected_components(holders: Holders) -> list[Holders]:
     """Group the fluids that compete for containers, directly or through one another."""
     components: list[Holders] = []

@@ -116,9 +116,16 @@ def surplus(
 ) -> cp.Expression:
     """Return what is left over in the mass balance of Eq. (30), by event and item.
 
-    That is what arrives or is supplied, less what leaves or is demanded, and it must
-    not be negative. ``arriving`` is what ends each leg, and ``taken`` is the part of d
-    that the model decides.
+    At each event, which is a node on a day, and for each item::
+
+        (sum of Q x over the legs that end there) + supplied
+        - (sum of x over the legs that start there) - demanded - taken >= 0
+
+    Every term is a table with a column for each entry of x, stored row after row.
+    ``load`` is x, and ``arriving`` is Q x plus the plants' output, from
+    ``Production.stock``; both have a row for each leg. ``drawn`` has one for each draw.
+    ``at_events`` adds those up to a row for each event, which is the shape of the
+    result, of ``demanded``, and of ``taken``, the part of d that the model decides.
     """
     legs = flows.network.legs
     draws = flows.network.draws

@@ -49,7 +49,7 @@ class Framework:
         _, enough_on_the_way = self.production.stock(flows.network.level_changes)
         deployed = deployment_demand(flows, self.plants)
         self.surplus = surplus(flows, self.arriving, deployed + self.sales.delivered)
-        self.constraints: list[cp.Constraint] = [
+        constraints: list[cp.Constraint] = [
             self.surplus >= 0,  # Eq. (30)
             *enough_to_arrive,
             *enough_on_the_way,
@@ -57,13 +57,15 @@ class Framework:
             *self.production.constraints,
         ]
         for structure in self.plants.values():
-            self.constraints += structure.constraints  # Eqs. (6)-(14)
+            constraints += structure.constraints  # Eqs. (6)-(14)
         for units in self.fleets.values():
-            self.constraints += units.constraints  # Eqs. (33)-(37)
+            constraints += units.constraints  # Eqs. (33)-(37)
 
         # Beyond the paper. These add nothing unless the scenario uses them.
         self.launchers = Launchers(flows)
         self.development = Development(flows, self.plants, also=to_develop)
-        self.constraints += self.launchers.constraints + self.development.constraints
+        constraints += self.launchers.constraints + self.development.constraints
+        self.constraints = constraints + self.development.only_if_used()
+        self.allowing_unused_development = constraints  # for following and hedging
         self.cost_usd += self.launchers.cost + self.development.cost
         self.cost_usd += operating_cost(scenario, self.plants) - self.sales.revenue

@@ -91,8 +91,7 @@ class Model:
         added, cost = rules.checked_additions(
             framework, self.constraints, self.cost_usd
         )
-        own = framework.constraints + framework.development.only_if_used()
-        return cp.Problem(cp.Minimize(cost), own + added)
+        return cp.Problem(cp.Minimize(cost), framework.constraints + added)
 
     def plant_mass_kg(self, site: str) -> cp.Expression:
         """Return the mass of the plant at a site.

@@ -1,13 +1,14 @@
 """Work out a plan's payments from its tables, and total them by purpose and by year."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from isru.errors import InputError
+from isru.plan.tables import Tables, rows_of
 from isru.scenario import Scenario, limits
 from isru.scenario.calendar import Calendar
 from isru.scenario.curves import design_curves, piecewise
@@ -20,7 +21,6 @@ from isru.scenario.money import (
 )
 from isru.scenario.schema import DAYS_PER_YEAR
 
-Tables = Mapping[str, pd.DataFrame]
 CATEGORIES = (
     "supplies",
     "freight",
@@ -113,22 +113,22 @@ def payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
     prices = development_prices(scenario)
     for hardware in developed_types(scenario, tables):
         yield Payment("development", hardware.name, 0.0, prices[hardware])
-    for row in tables["launchers"].itertuples():
+    for row in rows_of(tables, "launchers"):
         launcher = scenario.arcs[row.arc].launcher
         if launcher:
             usd = row.launchers * launcher.price_usd
             yield Payment("launchers", row.arc, row.depart_day, usd)
-    for row in tables["sales"].itertuples():
+    for row in rows_of(tables, "sales"):
         price = scenario.demands[row.demand].price_usd or 0
         yield Payment("sales", row.demand, row.day, -row.amount * price)
 
 
 def developed_types(scenario: Scenario, tables: Tables) -> list[HardwareType]:
     """Return the types that a plan builds or draws, and any other that it pays for."""
-    plants, vehicles = tables["plants"], tables["vehicles"]
-    built = plants["plant"][plants["built"] & ~plants["existing"]].unique()
-    drawn = vehicles["item"][vehicles["drawn"] > 0]
-    unused = tables["unused_development"].itertuples(index=False)
+    new = [row for row in rows_of(tables, "plants") if row.built and not row.existing]
+    built = dict.fromkeys(row.plant for row in new)
+    drawn = [row.item for row in rows_of(tables, "vehicles") if row.drawn > 0]
+    unused = rows_of(tables, "unused_development")
     return [
         *(HardwareType("plant", name) for name in built),
         *(HardwareType("vehicle", name) for name in drawn if name in scenario.vehicles),
@@ -141,35 +141,36 @@ def unit_masses_kg(scenario: Scenario, tables: Tables) -> dict[str, float]:
     masses = {
         name: item.unit_mass_kg or 1.0 for name, item in scenario.commodities.items()
     }
-    vehicles = tables["vehicles"]
-    masses.update(zip(vehicles["item"], vehicles["dry_mass_kg"], strict=True))
-    return masses
+    return masses | {row.item: row.dry_mass_kg for row in rows_of(tables, "vehicles")}
 
 
 def _flow_payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
     """Yield the payments for supplies, for freight, and for each vehicle's flights."""
-    for row in tables["purchases"].itertuples():
+    for row in rows_of(tables, "purchases"):
         price = scenario.supplies[row.supply].price_usd
         yield Payment("supplies", row.item, row.day, row.amount * price)
 
     unit_kg = unit_masses_kg(scenario, tables)
-    riders = set(tables["riders"].itertuples(index=False, name=None))
-    for row in tables["loads"].merge(tables["flights"]).itertuples():
+    riders = set(rows_of(tables, "riders"))
+    flights = {row.flight: row for row in rows_of(tables, "flights")}
+    for row in rows_of(tables, "loads"):
+        flight = flights.get(row.flight)
+        if flight is None:  # a damaged table, which the audit reports
+            continue
         mass_kg = row.departs * unit_kg[row.item]
-        freight = mass_kg * scenario.arcs[row.arc].cost_usd_per_kg
-        yield Payment("freight", row.item, row.depart_day, freight)
+        freight = mass_kg * scenario.arcs[flight.arc].cost_usd_per_kg
+        yield Payment("freight", row.item, flight.depart_day, freight)
         vehicle = scenario.vehicles.get(row.item)
         rides_as_cargo = (row.flight, row.item) in riders
         if vehicle and not rides_as_cargo:
             usd = row.departs * vehicle.flight_cost_usd
-            yield Payment("flights", row.item, row.depart_day, usd)
+            yield Payment("flights", row.item, flight.depart_day, usd)
 
 
 def _plant_payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
     """Yield the payments for building and operating plants."""
-    plants = tables["plants"]
-    built = plants[plants["built"]]
-    for row in built.itertuples():
+    built = [row for row in rows_of(tables, "plants") if row.built]
+    for row in built:
         plant = scenario.plants[row.plant]
         if not row.existing:
             cost_curve = piecewise(plant.cost_usd, plant.max_mass_kg)
@@ -185,13 +186,13 @@ def _plant_payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
 
 def _vehicle_payments(scenario: Scenario, tables: Tables) -> Iterator[Payment]:
     """Yield the payments for designed vehicles and tanks."""
-    purchases = tables["purchases"]
-    vehicles = tables["vehicles"]
-    for row in vehicles[vehicles["drawn"] > 0].itertuples():
+    drawn = [row for row in rows_of(tables, "vehicles") if row.drawn > 0]
+    for row in drawn:
         vehicle = scenario.vehicles.get(row.item)  # None for a tank
         design = (vehicle or scenario.commodities[row.item]).design
         if design:
             _, cost_curve = design_curves(design)
             price = float(cost_curve(row.dry_mass_kg))
-            for draw in purchases[purchases["item"] == row.item].itertuples():
-                yield Payment("vehicles", row.item, draw.day, draw.amount * price)
+            for draw in rows_of(tables, "purchases"):
+                if draw.item == row.item:
+                    yield Payment("vehicles", row.item, draw.day, draw.amount * price)

@@ -3,6 +3,7 @@
 ``solver/decisions.py`` lists the same decisions as variables of the model.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -39,12 +40,15 @@ def _dated_decisions(plan: Plan) -> Iterator[tuple[Decision, float]]:
         yield Decision("buy", row.supply, row.item, row.day, row.node), row.amount
     for row in plan.launchers.itertuples():
         yield Decision("launch", row.arc, "launchers", row.depart_day), row.launchers
-    for flight, loads in plan.loads.merge(plan.flights).groupby("flight", sort=False):
-        riders = frozenset(plan.riders.loc[plan.riders["flight"] == flight, "item"])
-        stack = frozenset(plan.scenario.vehicles).intersection(loads["item"]) - riders
-        for row in loads.itertuples():
-            route = (row.depart_day, row.origin, stack, riders)
-            yield Decision("fly", row.arc, row.item, *route), row.departs
+    riders, vehicles = defaultdict(set), defaultdict(set)  # by flight
+    for row in plan.riders.itertuples():
+        riders[row.flight].add(row.item)
+    for row in plan.loads[plan.loads["item"].isin(plan.scenario.vehicles)].itertuples():
+        vehicles[row.flight].add(row.item)
+    for row in plan.loads.merge(plan.flights).itertuples():
+        riding = frozenset(riders[row.flight])
+        route = row.depart_day, row.origin, frozenset(vehicles[row.flight]) - riding
+        yield Decision("fly", row.arc, row.item, *route, riding), row.departs
     for row in plan.plants.itertuples():
         if row.built and not row.existing:
             yield Decision("build", row.site, row.plant, row.day), row.mass_kg

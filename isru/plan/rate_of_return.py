@@ -1,4 +1,4 @@
-"""The internal rate of return of dated payments, where there is exactly one."""
+"""The internal rate of return of dated payments, where there is a clear one."""
 
 import math
 from collections import defaultdict
@@ -17,15 +17,21 @@ HIGHEST = 700.0  # near the largest float
 
 
 def internal_rate_of_return(flows: Iterable[tuple[float, float]]) -> float | None:
-    """Return the one yearly rate at which (day, amount) pairs are worth 0, or None."""
+    """Return the yearly rate at which (day, amount) pairs are worth 0, or None.
+
+    That is the only rate that is not negative, or else the only rate of all.
+    """
     net: dict[float, float] = defaultdict(float)
     gross = 0.0
     for day, amount in flows:
         net[day] += amount
         gross += abs(amount)
     days = sorted(day for day in net if abs(net[day]) > 1e-12 * gross)  # not rounding
+    if not days or net[days[0]] > 0:
+        return None  # nothing is invested, so a root would be the interest on a loan
     years = np.array(days) / DAYS_PER_YEAR
     roots = _all_roots(years, np.array([net[day] for day in days]))
+    roots = [root for root in roots if root > -1e-9] or roots
     return math.expm1(roots[0]) if len(roots) == 1 else None
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 from isru.errors import NoPlanError
 from isru.plan import text
 from isru.plan.cash_flow import by_year, dated_flows, payback_year
-from isru.plan.html import as_html
 from isru.plan.rate_of_return import internal_rate_of_return
 from isru.scenario import Scenario, money
 
@@ -57,7 +56,55 @@ class Result:
         return self.total_cost_usd is not None
 
     def _repr_html_(self) -> str:
-        return as_html(str(self))
+        return text.as_html(str(self))
+
+    def _weighted_plans(self) -> list[tuple[float, "Plan"]]:
+        """Return each plan of the result, with its probability."""
+        raise NotImplementedError
+
+    def _money_summary(self, gap: float | None, has_sales: bool) -> dict[str, Any]:
+        """Return the keys that begin every summary. Those of a hedge are expected."""
+        cost, revenue = self.total_cost_usd, self._expected_revenue()
+        summary: dict[str, Any] = {
+            "status": self.status,
+            "total_cost_usd": cost,
+            "lower_bound_usd": self.lower_bound_usd,
+            "gap": gap,
+            "revenue_usd": revenue,
+        }
+        if has_sales:
+            summary["net_present_value_usd"] = None if cost is None else 0.0 - cost
+            summary["payback_year"] = self._payback_year()
+            summary["internal_rate_of_return"] = self._rate_of_return()
+        return summary
+
+    def _expected_revenue(self) -> float | None:
+        if not self.found:
+            return None
+        revenue = 0.0
+        for probability, plan in self._weighted_plans():
+            is_sale = plan.costs["category"] == "sales"
+            revenue -= probability * float(plan.costs["cost_usd"][is_sale].sum())
+        return revenue
+
+    def _payback_year(self) -> int | None:
+        revenue = self._expected_revenue()
+        if not revenue:
+            return None
+        plans = self._weighted_plans()
+        weighted = [p * plan.cash_flow.set_index("year") for p, plan in plans]
+        flow = pd.concat(weighted).groupby("year").sum().reset_index()
+        flow["npv_so_far_usd"] = flow["discounted_usd"].cumsum()
+        return payback_year(flow, revenue)
+
+    def _rate_of_return(self) -> float | None:
+        if not self._expected_revenue():
+            return None
+        return internal_rate_of_return(
+            (day, probability * usd)
+            for probability, plan in self._weighted_plans()
+            for day, usd in dated_flows(plan.scenario, plan.tables)
+        )
 
     def _run_summary(self, shortfalls: list[dict[str, Any]]) -> dict[str, Any]:
         """Return the keys that end every summary, which say how the solve went."""
@@ -134,6 +181,9 @@ class Plan(Result):
             return relative_gap(value, bound, self.status, 0.0)
         cost, bound = self.total_cost_usd, self.lower_bound_usd
         return relative_gap(cost, bound, self.status, money.on_offer_usd(self.scenario))
+
+    def _weighted_plans(self) -> list[tuple[float, "Plan"]]:
+        return [(1.0, self)]
 
     def _table(self, name: str) -> pd.DataFrame:
         if not self.found:
@@ -212,10 +262,7 @@ class Plan(Result):
     @property
     def revenue_usd(self) -> float | None:
         """What the sales earn, discounted."""
-        if not self.found:
-            return None
-        sales = self.costs.query("category == 'sales'")
-        return 0.0 - float(sales["cost_usd"].sum())  # never -0.0
+        return self._expected_revenue()
 
     @property
     def net_present_value_usd(self) -> float | None:
@@ -228,20 +275,18 @@ class Plan(Result):
 
         It is None if nothing is earned, or if the plan does not pay back.
         """
-        if not self.revenue_usd:
-            return None
-        return payback_year(self.cash_flow, self.revenue_usd)
+        return self._payback_year()
 
     @property
     def internal_rate_of_return(self) -> float | None:
         """The yearly rate at which the plan's dated cash flows are worth zero.
 
-        It is a share, so 0.1 is 10% a year. It is None if no rate above -99% does that,
-        or if more than one does, as can happen when spending follows earning.
+        It is a share, so 0.1 is 10% a year. A bill that follows the last sale can give
+        a second, negative rate, which is ignored if exactly one rate is positive. It
+        is None if no rate above -99% fits, if several do, or if the plan earns before
+        it spends.
         """
-        if not self.revenue_usd:
-            return None
-        return internal_rate_of_return(dated_flows(self.scenario, self.tables))
+        return self._rate_of_return()
 
     @property
     def plant_mass_kg(self) -> dict[str, float]:
@@ -257,17 +302,7 @@ class Plan(Result):
         dict
             What ``isru solve --json`` prints.
         """
-        summary: dict[str, Any] = {
-            "status": self.status,
-            "total_cost_usd": self.total_cost_usd,
-            "lower_bound_usd": self.lower_bound_usd,
-            "gap": self.gap,
-            "revenue_usd": self.revenue_usd,
-        }
-        if money.has_sales(self.scenario):
-            summary["net_present_value_usd"] = self.net_present_value_usd
-            summary["payback_year"] = self.payback_year
-            summary["internal_rate_of_return"] = self.internal_rate_of_return
+        summary = self._money_summary(self.gap, money.has_sales(self.scenario))
         if self.objective:
             summary["objective"] = asdict(self.objective)
         if self.added_rules:

@@ -1,7 +1,11 @@
 """The tables of a plan and their columns. Amounts are in kg, or a count."""
 
+from collections import namedtuple
+from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 TABLES: dict[str, dict[str, type]] = {
@@ -67,6 +71,33 @@ TABLES: dict[str, dict[str, type]] = {
 OPTIONAL_TABLES = ("riders", "launchers", "sales", "unused_development")
 
 
-def make_table(name: str, rows: Any) -> pd.DataFrame:
+Tables = Mapping[str, pd.DataFrame | list[tuple[Any, ...]]]  # or each one's plain rows
+ROW_TYPES: dict[str, Any] = {
+    name: namedtuple("Row", columns) for name, columns in TABLES.items()
+}
+
+
+def make_table(name: str, rows: Sequence[tuple[Any, ...]]) -> pd.DataFrame:
     """Return the rows as the named table, with its columns and their types."""
-    return pd.DataFrame(rows, columns=list(TABLES[name])).astype(TABLES[name])
+    if not rows:
+        return _empty_table(name).copy()
+    typed: dict[str, Any] = {}
+    for position, (column, kind) in enumerate(TABLES[name].items()):
+        cells = [row[position] for row in rows]
+        typed[column] = cells if kind is str else np.array(cells, kind)
+    return pd.DataFrame(typed)
+
+
+@cache
+def _empty_table(name: str) -> pd.DataFrame:
+    return pd.DataFrame(columns=list(TABLES[name])).astype(TABLES[name])
+
+
+def rows_of(tables: Tables, name: str) -> list[Any]:
+    """Return a table's rows as named tuples, far sooner than ``itertuples`` does."""
+    table: Any = tables[name]
+    if isinstance(table, pd.DataFrame) and len(table):
+        table = zip(*(table[column].tolist() for column in TABLES[name]), strict=True)
+    elif isinstance(table, pd.DataFrame):
+        return []
+    return [ROW_TYPES[name](*row) for row in table]

@@ -1,5 +1,7 @@
-"""A plan in words, as ``print(plan)`` and the command line show it."""
+"""A plan in words, as ``print(plan)`` and the command line show it, and as HTML."""
 
+import html
+import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -9,6 +11,7 @@ if TYPE_CHECKING:
     from isru.plan.result import Plan, Result, Shortfall
 
 MOST_LISTED = 12
+CELL = "text-align: left; vertical-align: top; padding: 0.15em 0.6em"
 
 
 def plan_lines(plan: "Plan") -> Iterator[str]:
@@ -125,3 +128,27 @@ def _describe_return(rate: float | None) -> str:
 def format_usd(result: "Result", amount: float | None) -> str:
     """Write an amount in the cost unit of the result's scenario."""
     return money.format_cost(amount or 0.0, result.scenario.cost_unit)
+
+
+def as_html(summary: str) -> str:
+    """Return a printed summary as a table.
+
+    Its first line is a title. Each other line starts with a label of one word, and is
+    indented if it is a part of the line above.
+    """
+    title, *lines = summary.split("\n")
+    rows = [f'<tr><th colspan="2" style="{CELL}">{_as_text(title)}</th></tr>']
+    for line in lines:
+        label, _, text = line.strip().partition(" ")
+        heading = f'<th style="{CELL}">{_as_text(label.capitalize())}</th>'
+        if line.startswith(" "):
+            heading = f'<td style="{CELL}; padding-left: 1.8em">{_as_text(label)}</td>'
+        rows.append(
+            f'<tr>{heading}<td style="{CELL}">{_as_text(text.strip())}</td></tr>'
+        )
+    return "\n".join(["<table>", *rows, "</table>"])
+
+
+def _as_text(words: str) -> str:
+    """Escape the words, so that neither a browser nor MathJax sees markup in them."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(words))

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from isru.milp import highs
 from isru.milp.highs import ModelStatus
 from isru.milp.program import Array, Mask, Program
-from isru.milp.state import SearchState, cutoff
+from isru.milp.state import HeuristicState, SearchState, cutoff
 
 INTEGRALITY_TOLERANCE = 1e-9
 DOWN, UP = 0, 1
@@ -56,7 +56,7 @@ class Tree:
     def __init__(
         self,
         program: Program,
-        state: SearchState,
+        state: SearchState | HeuristicState,
         gap: float,
         primal_bound: float = math.inf,
         rows: Mask | bool = True,

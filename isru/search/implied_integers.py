@@ -23,10 +23,12 @@ def relaxing_waits(
 ) -> Iterator[Program]:
     """Give the program with its implied integers relaxed, and round them afterwards."""
     direction = safe_rounding(program, waiting)
-    yield program.relax(direction != 0)
-    state.pool = [(round_towards(x, direction), value) for x, value in state.pool]
-    if state.incumbent is not None:
-        state.incumbent = round_towards(state.incumbent, direction)
+    try:
+        yield program.relax(direction != 0)
+    finally:
+        state.pool = [(round_towards(x, direction), value) for x, value in state.pool]
+        if state.incumbent is not None:
+            state.incumbent = round_towards(state.incumbent, direction)
 
 
 def safe_rounding(program: Program, waiting: Mask) -> Array:

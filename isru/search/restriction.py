@@ -15,10 +15,10 @@ import numpy as np
 
 from isru.errors import Inconclusive, Unbounded
 from isru.milp import highs
-from isru.milp.integrality import relax_big_m
+from isru.milp.integrality import relax_big_m, solve_once
 from isru.milp.objective_scaling import ObjectiveScale, minimise
 from isru.milp.program import Array, Mask, Program
-from isru.milp.state import SearchState
+from isru.milp.state import HeuristicState, SearchState
 from isru.model.flows import Flows
 from isru.network import Leg
 from isru.search.implied_integers import relaxing_waits
@@ -42,7 +42,7 @@ class Restrictions:
         program: Program,
         day: Array,
         waiting: Mask,
-        state: SearchState,
+        state: HeuristicState,
     ) -> None:
         self.program = program
         self.waiting = waiting
@@ -169,12 +169,13 @@ class Restrictions:
         inner = state.for_another_program(state.gap)
         inner.deadline = self.deadline.after_share(TIME_SHARE)
         with suppress(Inconclusive):
-            minimise(self._only(flights, self.program), self._search_briefly, inner)
+            restricted = self._only(flights, self.program)
+            minimise(restricted, self._search_briefly, inner, solve_once)
         if inner.incumbent is not None:
             state.update_incumbent(inner.incumbent, inner.primal_bound)
 
     def _search_briefly(self, program: Program, state: SearchState) -> None:
-        """Run HiGHS for some steps, and then take its best solution for the optimum."""
+        """Run HiGHS for some steps, and for more of them while there is no plan."""
 
         def enough(bounds: list[float]) -> bool:
             has_plan = min(state.primal_bound, self.state.primal_bound) < np.inf
@@ -182,7 +183,6 @@ class Restrictions:
 
         with relaxing_waits(program, self.waiting, state) as relaxed:
             highs.solve_mip(relaxed, state, enough=enough)
-        state.update_bound(state.primal_bound)  # this bound is never reported
 
 
 def _is_few(flights: Mask, among: Mask) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from isru.milp import highs
 from isru.milp.program import Array, Mask, Program
-from isru.milp.state import SearchState
+from isru.milp.state import HeuristicState
 from isru.search.branch_and_bound import Tree
 
 STEP = 9  # integer decisions in one period
@@ -47,7 +47,7 @@ class RollingHorizon:
     """A program cut by day into periods, with equally many ``decisions`` in each."""
 
     def __init__(
-        self, program: Program, day: Array, decisions: Mask, state: SearchState
+        self, program: Program, day: Array, decisions: Mask, state: HeuristicState
     ) -> None:
         self.program = program
         self.state = state

@@ -9,7 +9,7 @@ import numpy as np
 
 from isru.milp import highs
 from isru.milp.program import Array, Mask, Program
-from isru.milp.state import SearchState
+from isru.milp.state import HeuristicState, SearchState
 from isru.model import rules
 from isru.model.flows import Flows
 from isru.model.framework import Framework
@@ -49,7 +49,7 @@ class TunedSearch:
             self.constraints += added.constraints
             self.days |= added.days
 
-    def first_plan(self, program: Program, state: SearchState) -> None:
+    def first_plan(self, program: Program, state: HeuristicState) -> None:
         """Look for a plan on few flights, if even the relaxation may take long."""
         networks = [framework.flows for framework in self.frameworks]
         flights = [leg for leg in networks[0].network.legs if leg.arc]
@@ -137,7 +137,7 @@ class TunedSearch:
         decisions = program.integer & program.columns_of(variables)
         decisions &= ~self._columns(program, _waits)
         days = program.vector(self.days, math.nan)
-        return RollingHorizon(program, days, decisions, state)
+        return RollingHorizon(program, days, decisions, HeuristicState(state))
 
     def _columns(self, program: Program, mark: Callable[[Flows], Marks]) -> Mask:
         marks: Marks = {}

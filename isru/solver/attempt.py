@@ -5,22 +5,22 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cvxpy as cp
-import numpy as np
 
 from isru import audit
 from isru.errors import AuditError, Inconclusive
 from isru.milp import highs
-from isru.milp.integrality import relax_big_m
-from isru.milp.objective_scaling import ObjectiveScale, minimise
+from isru.milp.deadline import Deadline
+from isru.milp.integrality import keeping_incumbent
+from isru.milp.objective_scaling import minimise
 from isru.milp.program import Array, Program
-from isru.milp.state import Method, SearchState
-from isru.plan import Objective, Status
+from isru.milp.state import Heuristic, HeuristicState, Method, SearchState
+from isru.plan import Status
 from isru.solver import tie_break
-from isru.solver.problem import AnyResult, Problem
-from isru.solver.rule_audit import broken_rules
+from isru.solver.model_audit import broken_rules, cost_faults, option_cost_faults
+from isru.solver.problem import AnyResult, Problem, Solution
 
 RESERVE_SHARE = 0.05  # of the time left, at most, for what follows the search
 START_GAP = 1e-7
@@ -34,63 +34,64 @@ class Attempt(NamedTuple):
     method: Method
     constraints: Sequence[cp.Constraint] = ()
     gives_bound: bool = True
-    first_plan: Method | None = None  # a heuristic that runs before any relaxation
+    first_plan: Heuristic | None = None  # it runs before any relaxation
 
 
 def run_attempt(
     attempt: Attempt, problem: Problem[AnyResult], state: SearchState, break_ties: bool
-) -> AnyResult:
-    """Return an audited result. Raises Inconclusive or AuditError if there is none."""
-    started = time.monotonic()
-    program = problem.compile(attempt.constraints)
-    compile_seconds = time.monotonic() - started
-    # Keep back some time for breaking ties and for the audit.
-    reserve = min(8 * compile_seconds, RESERVE_SHARE * state.deadline.seconds_left())
-    state.deadline = state.deadline.moved(-reserve)
+) -> Solution[AnyResult]:
+    """Return an audited solution.
 
+    Raises Inconclusive or AuditError if there is none, and OutOfTime if the deadline
+    passes before the search can start.
+    """
+    objective = problem.objective
+    program, reserve = _compile(attempt, problem, state.deadline)
+    after_search = state.deadline.moved(-reserve / 2)
+    state.deadline = state.deadline.moved(-reserve)
     early, notes = _early_solution(attempt, problem, program, state)
 
-    shift = 0.0
-    if problem.objective is None:
-        shift = _objective_shift(problem, program, state)
-        program = replace(program, offset=program.offset + shift)
-        state.progress = replace(state.progress, shift=shift)
-        state.update_bound(shift - problem.on_offer_usd)  # no price is negative
+    shift = objective.shift(program, state)
+    program = replace(program, offset=program.offset + shift)
+    state.progress = objective.on_progress_line(state.progress, shift)
+    state.update_bound(objective.first_bound + shift)
     if early is not None:
         state.update_incumbent(early, program.objective(early))
-
     scaled = minimise(program, attempt.method, state)
+
     status = _status(state)
     interrupted = state.deadline.interrupt.requested and not state.is_optimal()
-    x = state.incumbent
-    if x is None:
-        result = problem.read_result(status)
-        warnings = (*notes, *result.warnings)
-        return replace(result, interrupted=interrupted, warnings=warnings)
+    if state.incumbent is None:
+        solution = Solution(problem.read_result(status))
+        return solution.amended(notes, interrupted=interrupted)
 
-    state.deadline = state.deadline.moved(reserve / 2)
-    if problem.objective is not None:
-        scaled, x = tie_break.minimise_cost_second(problem.cost_usd, scaled, x, state)
+    state.deadline = after_search
+    scaled, x = objective.cheapest_of_ties(scaled, state.incumbent, state)
     candidates = [x]
     if break_ties:
         candidates.insert(0, tie_break.break_ties(problem.frameworks, scaled, x, state))
-    result = _first_audited(problem, program, candidates, status)
+    solution = _first_audited(problem, program, candidates, status)
 
-    value = result.total_cost_usd or 0.0
-    if problem.objective is not None:
-        value = float(np.sum(problem.objective.value))
-    bound = None
-    if attempt.gives_bound and state.dual_bound > -math.inf:
-        bound = min(state.dual_bound - shift, value)
-
-    changes: dict[str, Any] = {"interrupted": interrupted}
-    if problem.objective is None:
-        changes["lower_bound_usd"] = bound
-    else:
-        changes["objective"] = Objective(value, bound)
+    value = objective.value(solution.result)
+    bound = _checked_bound(value, shift, state)
     if not attempt.gives_bound:
+        bound = None
         notes.append(f"{attempt.name} used its own gap and gave no bound")
-    return replace(result, warnings=(*notes, *result.warnings), **changes)
+    report = objective.report(value, bound)
+    return solution.amended(notes, interrupted=interrupted, **report)
+
+
+def _compile(
+    attempt: Attempt, problem: Problem[AnyResult], deadline: Deadline
+) -> tuple[Program, float]:
+    """Return the program, and the seconds to keep for breaking ties and the audit."""
+    started = time.monotonic()
+    # A start is used however short the time limit is.
+    until = deadline if problem.start is None else deadline.without_time_limit()
+    program = problem.compile(attempt.constraints, until)
+    until.raise_if_passed()
+    seconds = time.monotonic() - started
+    return program, min(8 * seconds, RESERVE_SHARE * deadline.seconds_left())
 
 
 def _early_solution(
@@ -98,8 +99,7 @@ def _early_solution(
 ) -> tuple[Array | None, list[str]]:
     """Return the better of the start and a heuristic's first plan, and any warning."""
     early = state.child()
-    if problem.objective is None:
-        early.update_bound(-problem.on_offer_usd)  # at a gap of 1, any plan will do
+    early.update_bound(problem.objective.first_bound)  # at a gap of 1, any plan will do
     notes = []
     if problem.start is not None:
         x = _solve_start(program.with_rows(problem.start), state)
@@ -108,7 +108,8 @@ def _early_solution(
         elif not state.deadline.interrupt.requested:
             notes.append(START_UNUSED)
     if attempt.first_plan:
-        attempt.first_plan(program, early)
+        with keeping_incumbent(early):
+            attempt.first_plan(program, HeuristicState(early))
     return early.incumbent, notes
 
 
@@ -118,30 +119,10 @@ def _solve_start(fixed: Program, state: SearchState) -> Array | None:
     Little is left to decide, so the time limit does not cut this short.
     """
     inner = state.for_another_program(START_GAP)
-    inner.deadline = replace(state.deadline, moment=math.inf)
+    inner.deadline = state.deadline.without_time_limit()
     with suppress(Inconclusive):
         minimise(fixed, highs.solve_mip, inner)
     return inner.incumbent
-
-
-def _objective_shift(
-    problem: Problem[AnyResult], program: Program, state: SearchState
-) -> float:
-    """Return a constant to add to the cost, so that the gap is of a positive amount.
-
-    It is the value of the sales on offer. But against a market of 1e9 kg, written for
-    "no limit", any plan would be within the gap. So it is at most twice what the LP
-    relaxation earns, which is more than any plan can gain.
-    """
-    if not problem.on_offer_usd:
-        return 0.0
-    scale = ObjectiveScale.for_value(program, program.cost.min())
-    relaxed = scale.apply(relax_big_m(program))
-    x = highs.solve_lp(relaxed, state.deadline.after_share(0.25))
-    if x is None:
-        return problem.on_offer_usd
-    program.set_values(x)
-    return min(problem.on_offer_usd, 2 * float(np.sum(problem.revenue_usd.value)))
 
 
 def _status(state: SearchState) -> Status:
@@ -150,10 +131,24 @@ def _status(state: SearchState) -> Status:
         raise Inconclusive("it could not close the gap")
     if state.incumbent is None:
         return "infeasible" if state.dual_bound == math.inf else "no_plan"
-    tolerance = 1e-5 * abs(state.primal_bound) + 100 * state.abs_tolerance
-    if state.dual_bound > state.primal_bound + tolerance:
+    if state.dual_bound > state.primal_bound + _bound_tolerance(state):
         raise Inconclusive("its bound is above a plan that it found")
     return "optimal" if state.is_optimal() else "time_limit"
+
+
+def _bound_tolerance(state: SearchState) -> float:
+    """Return how far a solver's tolerances can put a bound above a solution."""
+    return 1e-5 * abs(state.primal_bound) + 100 * state.abs_tolerance
+
+
+def _checked_bound(value: float, shift: float, state: SearchState) -> float | None:
+    """Return the bound on an audited value. Raises AuditError if they contradict."""
+    bound = state.dual_bound - shift
+    rounding = _bound_tolerance(state) + 1e-9 * abs(shift) + 1e-6
+    if bound > value + rounding:
+        fault = f"the lower bound, {bound:,.2f}, is above the plan's {value:,.2f}"
+        raise AuditError(f"the plan failed its audit:\n{fault}")
+    return min(bound, value) if bound > -math.inf else None
 
 
 def _first_audited(
@@ -161,12 +156,17 @@ def _first_audited(
     program: Program,
     candidates: list[Array],
     status: Status,
-) -> AnyResult:
-    """Return the result of the first candidate solution that passes the audit."""
+) -> Solution[AnyResult]:
+    """Return the first candidate solution that passes the audit."""
+    mispriced = [f for each in problem.frameworks for f in option_cost_faults(each)]
     for x in candidates:
         program.set_values(x)
         result = problem.read_result(status)
         faults = audit.faults(result) + broken_rules(problem.rules)
+        plans = [plan for _, plan in result._weighted_plans()]
+        for framework, plan in zip(problem.frameworks, plans, strict=True):
+            faults += cost_faults(framework, plan.costs["cost_usd"], "the plan")
+        faults += mispriced
         if not faults:
-            return result
+            return Solution(result, program.values(x))
     raise AuditError("the plan failed its audit:\n" + "\n".join(faults))

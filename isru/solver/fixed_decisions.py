@@ -1,5 +1,6 @@
 """Fixes an earlier plan's decisions, to follow it or to start from it."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 
@@ -24,7 +25,7 @@ def follow_plan(
     """Return constraints that do what the plan did before the day, and nothing else.
 
     Stocks stay free. They follow from the rest, except that a surplus which the plan
-    had no use for may be kept.
+    had no use for may be kept. The day must be after day 0, when development is paid.
     """
     day = framework.flows.network.calendar(until_day)
     early = variables_before(framework, day)
@@ -35,7 +36,7 @@ def follow_plan(
             *_fix_sizes(framework, planned, plan),
             *_fix_output(framework, early, plan, day),
             *_rule_out_other_plants(early, planned),
-            *_fix_development(framework, plan, day),
+            *_fix_development(framework, plan),
         ]
     except KeyError as missing:
         raise InputError(
@@ -113,15 +114,16 @@ def _flow_amounts(
     variables: list[DecisionVariable], planned: Planned
 ) -> dict[Decision, float]:
     """Return the plan's loads, purchases, sales and launches, by the model's names."""
-    by_name = defaultdict(list)
+    on_offer = defaultdict(list)
     for each in variables:
-        by_name[each.decision.action, each.decision.name].append(each.decision)
+        offer = each.decision
+        on_offer[offer.action, offer.name, offer.day].append(offer)
 
     amounts: dict[Decision, float] = defaultdict(float)
     for action in FLOWS:  # in this order, so that a missing flight is named first
         for decision, amount in planned:
             if decision.action == action:
-                candidates = by_name[action, decision.name]
+                candidates = on_offer[action, decision.name, decision.day]
                 amounts[_counterpart(decision, candidates)] += amount
     return amounts
 
@@ -131,9 +133,7 @@ def _counterpart(planned: Decision, candidates: list[Decision]) -> Decision:
     fitting = [
         each
         for each in candidates
-        if each.day == planned.day
-        and planned.stack <= each.stack
-        and planned.riders <= each.riders
+        if planned.stack <= each.stack and planned.riders <= each.riders
     ]
     if not fitting:
         vehicles = sorted(planned.stack | planned.riders)
@@ -160,7 +160,10 @@ def _fix_output(
         first, last = calendar(row.from_day), calendar(row.to_day)
         if last <= day and row.site not in framework.plants:
             raise KeyError(row.site)
-        for wait in waits[row.site]:
+        in_order = waits[row.site]
+        begin = bisect_right(in_order, first, key=lambda wait: wait.last_day)
+        end = bisect_left(in_order, last, key=lambda wait: wait.day)
+        for wait in in_order[begin:end]:
             overlap = min(last, wait.last_day) - max(first, wait.day)
             if overlap > 0:
                 amounts[wait] += row.output_kg * overlap / (last - first)
@@ -176,12 +179,8 @@ def _rule_out_other_plants(
     return _fix([each for each in sites if each.decision.name not in built], {})
 
 
-def _fix_development(
-    framework: Framework, plan: Plan, day: float
-) -> list[cp.Constraint]:
-    """Develop the plan's types and no others, unless day 0 is still to come."""
-    if day <= 0:
-        return framework.development.only_if_used()
+def _fix_development(framework: Framework, plan: Plan) -> list[cp.Constraint]:
+    """Develop the plan's types and no others."""
     planned = developed_types(plan.scenario, plan.tables)
     paid = development_prices(plan.scenario)
     offered = development_prices(framework.flows.scenario)

@@ -12,18 +12,17 @@ from typing import Protocol
 
 import cvxpy as cp
 
-from isru.errors import AuditError, Inconclusive, SolverError
+from isru.errors import OUT_OF_MEMORY, AuditError, Inconclusive, OutOfTime, SolverError
 from isru.milp import highs, other_solvers
 from isru.milp.deadline import Deadline, catching_ctrl_c
 from isru.milp.program import Program
 from isru.milp.progress import Progress, progress_line
 from isru.milp.solver_thread import run_on_solver_thread
-from isru.milp.state import SearchState
+from isru.milp.state import HeuristicState, SearchState
 from isru.model.framework import Framework
-from isru.scenario import money
 from isru.solver.attempt import Attempt, run_attempt
 from isru.solver.options import Options
-from isru.solver.problem import AnyResult, Problem
+from isru.solver.problem import AnyResult, Problem, Solution
 
 
 class SpeedUp(Protocol):
@@ -31,7 +30,7 @@ class SpeedUp(Protocol):
 
     constraints: list[cp.Constraint]
 
-    def first_plan(self, program: Program, state: SearchState) -> None: ...
+    def first_plan(self, program: Program, state: HeuristicState) -> None: ...
 
     def search(self, program: Program, state: SearchState) -> None: ...
 
@@ -54,24 +53,33 @@ class Optimiser:
         self, problem: Problem[AnyResult], break_ties: bool = True
     ) -> AnyResult:
         """Solve a problem to the gap, and return an audited result."""
+        return self.solve(problem, break_ties).result
+
+    def solve(
+        self, problem: Problem[AnyResult], break_ties: bool = True
+    ) -> Solution[AnyResult]:
+        """Return that result together with the values of the variables."""
         if self.deadline.has_passed() and problem.start is None:
-            interrupted = self.deadline.interrupt.requested
-            return replace(problem.read_result("no_plan"), interrupted=interrupted)
+            return self._no_plan(problem)
 
         failures: dict[str, Exception] = {}
         for attempt in self._attempts(problem):
-            state = self._new_state(problem)
+            state = SearchState(
+                self.gap, self.deadline, self.options.seed, self.progress
+            )
             try:
                 work = partial(run_attempt, attempt, problem, state, break_ties)
-                result = run_on_solver_thread(work)
+                solution = run_on_solver_thread(work)
             except (Inconclusive, AuditError) as failure:
                 failures[attempt.name] = failure
                 continue
+            except OutOfTime:
+                solution = self._no_plan(problem)
             notes = [
                 f"{name} failed, so {attempt.name} took over: {_one_line(error)}"
                 for name, error in failures.items()
             ]
-            return replace(result, warnings=(*notes, *result.warnings))
+            return solution.amended(notes)
 
         if all(isinstance(error, AuditError) for error in failures.values()):
             raise failures[attempt.name]
@@ -89,13 +97,11 @@ class Optimiser:
         """Return an optimiser that may use only this share of the time left."""
         return replace(self, deadline=self.deadline.after_share(share))
 
-    def _new_state(self, problem: Problem[AnyResult]) -> SearchState:
-        progress = self.progress
-        if problem.objective is None:
-            unit = problem.frameworks[0].flows.scenario.cost_unit
-            format_cost = partial(money.format_cost, unit=unit)
-            progress = replace(progress, format_value=format_cost)
-        return SearchState(self.gap, self.deadline, self.options.seed, progress)
+    def _no_plan(self, problem: Problem[AnyResult]) -> Solution[AnyResult]:
+        interrupted = self.deadline.interrupt.requested
+        return Solution(
+            replace(problem.read_result("no_plan"), interrupted=interrupted)
+        )
 
     def _attempts(self, problem: Problem[AnyResult]) -> Iterator[Attempt]:
         solver, threads = self.options.solver, self.options.threads
@@ -121,7 +127,11 @@ class Optimiser:
         yield Attempt("HiGHS with tight tolerances", tight)
 
     def stamp(self, result: AnyResult) -> AnyResult:
-        """Record the time taken, the options and the versions in a result."""
+        """Record the time, the options, the versions and any failure in a result."""
+        failure = self.deadline.interrupt.failure
+        if failure:
+            note = f"the search was cut short: {failure}"
+            result = replace(result, warnings=(note, *result.warnings))
         return replace(
             result,
             seconds=time.monotonic() - self.started,
@@ -138,7 +148,21 @@ def start_optimiser(
     started = time.monotonic()
     with progress_line(show_progress) as progress, catching_ctrl_c() as interrupt:
         deadline = Deadline(started + (options.time_limit or math.inf), interrupt)
-        yield Optimiser(options, options.gap, deadline, progress, speed_up, started)
+        try:
+            yield Optimiser(options, options.gap, deadline, progress, speed_up, started)
+        except MemoryError as error:  # NumPy's and HiGHS's own messages do not help
+            raise MemoryError(OUT_OF_MEMORY) from error
+
+
+def or_with_warning(
+    result: AnyResult, improve: Callable[[], AnyResult], what: str
+) -> AnyResult:
+    """Return ``improve()``. If that fails, return the result in hand with a warning."""
+    try:
+        return improve()
+    except Exception as error:
+        cause = _one_line(error) or type(error).__name__
+        return replace(result, warnings=(*result.warnings, f"{what} failed: {cause}"))
 
 
 def _one_line(error: Exception) -> str:

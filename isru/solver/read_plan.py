@@ -28,10 +28,20 @@ def read_plan(framework: Framework, status: Status, has_rules: bool) -> Plan:
     ``has_rules`` says that an added constraint may have asked for a plant of no mass,
     output or cost, so that such a plant counts as built.
     """
-    flows = framework.flows
-    scenario = flows.scenario
+    scenario = framework.flows.scenario
     if status in ("infeasible", "no_plan"):
         return Plan(scenario, status)
+    rows = read_rows(framework, has_rules)
+    tables = {name: make_table(name, rows[name]) for name in TABLES}
+    total = float(tables["costs"]["cost_usd"].sum())
+    plan = Plan(scenario, status, total, None, tables)
+    return replace(plan, warnings=tuple(_cap_warnings(plan)))
+
+
+def read_rows(framework: Framework, has_rules: bool) -> dict[str, list[Row]]:
+    """Return the rows of each table of that plan."""
+    flows = framework.flows
+    scenario = flows.scenario
     draws, sales = flows.network.draws, flows.network.sales
     rows = _leg_rows(framework)
     rows["purchases"] = list(_trades(flows, draws, scenario.supplies, flows.drawn))
@@ -40,16 +50,12 @@ def read_plan(framework: Framework, status: Status, has_rules: bool) -> Plan:
     rows["vehicles"] = list(_vehicles(framework))
     rows["launchers"] = list(_launchers(framework))
     rows["sales"] = list(_trades(flows, sales, scenario.demands, framework.sales.sold))
-    tables = {name: make_table(name, rows[name]) for name in TABLES}
-    used = cash_flow.developed_types(scenario, tables)
+    used = cash_flow.developed_types(scenario, rows)
     developed = framework.development.developed
     unused = [each for each in developed if developed[each].value and each not in used]
-    tables["unused_development"] = make_table("unused_development", unused)
-    tables["costs"] = make_table("costs", cash_flow.costs(scenario, tables))
-    plan = Plan(
-        scenario, status, float(tables["costs"]["cost_usd"].sum()), None, tables
-    )
-    return replace(plan, warnings=tuple(_cap_warnings(plan)))
+    rows["unused_development"] = list(unused)
+    rows["costs"] = list(cash_flow.costs(scenario, rows))
+    return rows
 
 
 def _leg_rows(framework: Framework) -> dict[str, list[Row]]:
@@ -59,6 +65,8 @@ def _leg_rows(framework: Framework) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = defaultdict(list)
     legs = zip(flows.network.legs, flows.load.value, _arrivals(framework), strict=True)
     for leg, x, arrives in legs:
+        if not (x.any() or arrives.any()):
+            continue
         items = [
             (name, x[k], arrives[k])
             for name, k in columns.index.items()
@@ -130,7 +138,10 @@ def _plants(framework: Framework, has_rules: bool) -> Iterator[Row]:
         made, mass, throughput, cost = _values(plant)
         # A plant of no mass, output or cost is not built, unless it was asked for.
         asked_for = has_rules or site.min_mass_kg is not None
-        built = made > 0.5 and bool(mass or throughput or cost or asked_for)
+        is_billed = plant.yearly_cost is not None and plant.yearly_cost.value
+        built = made > 0.5 and bool(
+            mass or throughput or cost or is_billed or asked_for
+        )
         existing = site.existing_kg is not None
         yield name, site.plant, site.node, site.day, existing, built, mass, throughput
 

@@ -4,15 +4,22 @@ If a step finds nothing better, it returns the solution that it was given.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import cvxpy as cp
 import numpy as np
 
 from isru.milp import highs
-from isru.milp.integrality import MAX_COEFFICIENT, polish
+from isru.milp.integrality import (
+    MAX_COEFFICIENT,
+    keeping_incumbent,
+    polish,
+    run_with_lazy_limits,
+)
 from isru.milp.objective_scaling import ObjectiveScale
 from isru.milp.program import Array, Mask, Program, compile_program
 from isru.milp.state import SearchState
+from isru.model.expressions import evaluate
 from isru.model.framework import Framework
 
 MAX_NODES = 200
@@ -131,7 +138,7 @@ def _flights_and_sizes(
 
     A search in which they stay as they are is quick.
     """
-    program.set_values(x)
+    value_of = program.values(x).__getitem__
     marks: dict[cp.Variable, Array] = {}
     for framework in frameworks:
         flows = framework.flows
@@ -139,7 +146,7 @@ def _flights_and_sizes(
         burns = [bool(leg.arc and arcs[leg.arc].delta_v_km_s) for leg in legs]
         marks |= flows.load.by_variable(np.array(burns)[:, None])
         for structure in (*framework.plants.values(), *framework.designs.values()):
-            if structure.intervals is not None and structure.size.value > 0:
+            if structure.intervals is not None and evaluate(structure.size, value_of):
                 marks |= dict.fromkeys(structure.size.variables(), np.ones(1))
     return program.vector(marks, 0.0) > 0
 
@@ -164,8 +171,11 @@ def _improve(program: Program, x: Array, state: SearchState, gap: float) -> Arra
         inner = state.for_another_program(gap)
         inner.update_incumbent(x[kept], smaller.objective(x[kept]))
         if smaller.integer.any():  # otherwise presolve has chosen the integers
-            options = {"mip_max_nodes": MAX_NODES, "mip_feasibility_tolerance": 1e-8}
-            highs.solve_mip(smaller, inner, **options)
+            briefly = partial(
+                highs.solve_mip, mip_max_nodes=MAX_NODES, mip_feasibility_tolerance=1e-8
+            )
+            with keeping_incumbent(inner):
+                run_with_lazy_limits(briefly, smaller, inner)
         candidate[kept] = inner.incumbent
         better = polish(program, candidate)
         if better is not None:

@@ -20,6 +20,10 @@ def write_mps(scenario: Scenario, path: Path, plain: bool) -> float:
     inequalities = speed_up(problem.frameworks, 1).constraints if speed_up else []
     solver = highs.load_model(problem.compile(inequalities))
     with writing(path), tempfile.TemporaryDirectory() as folder:
-        solver.writeModel(f"{folder}/model.mps")
-        write_atomic(path, Path(folder, "model.mps").read_bytes())
+        draft = Path(folder, "model.mps")
+        solver.writeModel(str(draft))
+        text = draft.read_bytes()
+        if not text.rstrip().endswith(b"ENDATA"):  # HiGHS does not report a full disk
+            raise OSError(f"there is no room for all of it in {tempfile.gettempdir()}")
+        write_atomic(path, text)
     return float(power_of_two(typical_mass_kg(scenario)))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from isru.errors import InputError
+from isru.errors import DISK_FULL, InputError
 
 # Text that starts with an apostrophe is escaped too, so that unescaping restores it.
 NEEDS_ESCAPE = re.compile(r"\s*[=+\-@']")
@@ -37,6 +37,17 @@ def write_atomic(path: Path, data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
+def try_to_replace(path: Path, data: bytes) -> str | None:
+    """Write a file atomically, or return why it is in the way. A full disk raises."""
+    try:
+        write_atomic(path, data)
+    except OSError as error:
+        if error.errno in DISK_FULL:
+            raise
+        return error.strerror or str(error)
+    return None
+
+
 def to_csv(frame: pd.DataFrame) -> bytes:
     """Return a table as CSV, with an apostrophe before text that looks like a formula.
 
@@ -47,6 +58,14 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     safe = frame.assign(**escaped).rename(columns=_escape_formula)
     text: str = safe.to_csv(index=False, lineterminator="\n")
     return text.encode()
+
+
+def holds(path: Path, frame: pd.DataFrame) -> bool:
+    """Return whether a CSV file can be read, and has exactly this table."""
+    try:
+        return path.read_bytes() == to_csv(frame)
+    except OSError:
+        return False
 
 
 def _escape_formula(value: object) -> object:

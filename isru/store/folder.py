@@ -167,13 +167,23 @@ class Folder:
         saved.setdefault("revenue_usd", 0.0 if found else None)
         # Older summaries lack this rate, and its last digits depend on the machine.
         rate = expected.get(RATE)
-        if RATE not in saved or _nearly_equal(saved[RATE], rate):
+        is_known = RATE in saved and not _has_older_rule(saved, rate)
+        if not is_known or _nearly_equal(saved[RATE], rate):
             saved[RATE] = rate
         return [
             f"{SUMMARY}: {key} does not match the tables"
             for key in expected
             if saved.get(key) != expected[key]
         ]
+
+
+def _has_older_rule(saved: dict[str, Any], rate: float | None) -> bool:
+    """Return whether only one of two rates exists, and isru 0.3 saved the summary.
+
+    That version gave a rate exactly when the cash flows had a single root.
+    """
+    is_older = str(dict(saved.get("versions") or {}).get("isru")).startswith("0.3.")
+    return is_older and (saved[RATE] is None) != (rate is None)
 
 
 def _nearly_equal(one: Any, other: Any) -> bool:

@@ -18,7 +18,7 @@ import isru
 from isru.errors import InputError, InputWarning
 from isru.plan import Plan
 from isru.scenario import Scenario
-from isru.store.files import to_csv, write_atomic, writing
+from isru.store.files import to_csv, try_to_replace, write_atomic, writing
 from isru.store.plans import load_plan, save_plan
 from isru.sweeps.runner import run_jobs
 
@@ -30,6 +30,11 @@ SALES_COLUMNS = [
     "net_present_value_usd",
     "internal_rate_of_return",
 ]
+IN_USE = (
+    "{path}: cannot be replaced ({cause}), as when another program has it open. "
+    "The sweep goes on, and saves its plans. If the file is out of date at the end, "
+    "close it and repeat the sweep, which will solve nothing again"
+)
 Point = dict[str, Any]  # one value for each key that is varied
 Row = dict[str, Any]  # the result of one run, by column
 
@@ -90,9 +95,20 @@ def run_grid(
             elif report:
                 report(point, rows[run], True)
 
+        in_use: set[str] = set()
+
+        def replace_or_warn(name: str, data: bytes) -> None:
+            cause = try_to_replace(folder / name, data)
+            if cause is None:
+                in_use.discard(name)
+            elif name not in in_use:
+                in_use.add(name)
+                message = IN_USE.format(path=folder / name, cause=cause)
+                warnings.warn(message, InputWarning, stacklevel=1)
+
         def write_results() -> pd.DataFrame:
             results = grid.table(points, [rows[run] for run in runs])
-            write_atomic(folder / "results.csv", to_csv(results))
+            replace_or_warn("results.csv", to_csv(results))
             return results
 
         def requests() -> Iterator[tuple[Any, Any]]:
@@ -120,7 +136,7 @@ def run_grid(
                     last_written = time.monotonic()
         finally:
             results = write_results()
-        write_atomic(folder / grid.png_name, grid.png(results))
+        replace_or_warn(grid.png_name, grid.png(results))
     return results
 
 

@@ -84,6 +84,7 @@ def sweep(
     -----
     InputWarning
         If `out` holds runs that another version of isru solved. They are still reused.
+        Also if ``results.csv`` cannot be replaced, as when Excel has it open.
 
     Examples
     --------

@@ -78,9 +78,9 @@ def campaign(seed: int, most_windows: int = 20) -> isru.Scenario:
     return isru.load(data)
 
 
-def small_hedge(seed: int) -> tuple[isru.Scenario, dict[str, Any]]:
-    """A campaign of three to six windows, and futures that may bring more cargo or a dearer launch."""
-    scenario = campaign(seed, most_windows=6)
+def small_hedge(seed: int, most_windows: int = 6) -> tuple[isru.Scenario, dict[str, Any]]:
+    """A campaign of a few windows, and futures that may bring more cargo or a dearer launch."""
+    scenario = campaign(seed, most_windows)
     more = {"demands.cargo.amount": 2 * scenario.demands["cargo"].amount}
     dearer = {"arcs.launch.cost_usd_per_kg": 3 * scenario.arcs["launch"].cost_usd_per_kg}
     listed = {

@@ -58,6 +58,9 @@ def test_each_plan_the_expected_cost_and_the_bound_are_checked():
 
 
 def test_a_hedge_without_nonanticipativity_is_never_returned(monkeypatch):
-    monkeypatch.setattr("isru.hedging.nonanticipativity.NonAnticipativity.constraints", lambda self: [])
+    monkeypatch.setattr(
+        "isru.hedging.nonanticipativity.NonAnticipativity.constraints",
+        lambda self: [row for future in self.futures for row in future.constraints],
+    )
     with pytest.raises(isru.AuditError, match="the mass of well"):
         isru.hedge(well(), either(1, HALF))

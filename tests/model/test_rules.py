@@ -97,7 +97,11 @@ def test_a_constraint_in_any_units_is_honoured_or_named(factor):
 
 def test_a_constraint_that_the_solver_never_saw_is_named(monkeypatch):
     compiled = Problem.compile
-    monkeypatch.setattr(Problem, "compile", lambda self, more: compiled(replace(self, constraints=[]), more))
+
+    def without_rules(problem, *arguments):
+        return compiled(replace(problem, constraints=problem.frameworks[0].constraints), *arguments)
+
+    monkeypatch.setattr(Problem, "compile", without_rules)
     model = isru.Model(well())
     kg = model.plant_mass_kg("well")
     model.constraints += [kg <= 500, (kg <= 499.99).set_label("cap")]

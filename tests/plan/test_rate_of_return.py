@@ -23,7 +23,11 @@ def yearly(amounts):
         ([-100, 110], 0.1),
         ([-100, 0, 81], -0.1),
         ([-100, 100], 0),
-        ([100, -110], 0.1),
+        ([100, -110], None),  # a loan
+        ([80, -10], None),
+        ([-100, 122, -13.2], 0.1),  # and -88%
+        ([-100, 112, -12], 0),
+        ([-100, 102, -10.8], None),  # -10% and -88%
         ([-1, 1e9], 1e9 - 1),
         ([-100, 60, -10, 72.6 - 1.1], 0.1),  # three changes of sign, and one rate
         ([-100, 230, -132], None),  # 10% and 20%
@@ -33,7 +37,7 @@ def yearly(amounts):
         ([0, 0], None),
     ],
 )
-def test_there_is_a_rate_only_if_there_is_exactly_one(amounts, rate):
+def test_there_is_a_rate_only_if_one_is_clear(amounts, rate):
     assert yearly(amounts) == (None if rate is None else approx(rate, abs=1e-9, rel=1e-9))
 
 
@@ -42,13 +46,27 @@ def test_it_agrees_with_the_roots_of_a_polynomial():
     for _ in range(300):
         amounts = rng.normal(size=rng.integers(2, 12))
         rates = [root.real - 1 for root in np.roots(amounts) if not root.imag and root.real > 0.01]
-        assert yearly(amounts) == (approx(rates[0]) if len(rates) == 1 else None)
+        meant = [rate for rate in rates if rate > 0] or rates
+        assert yearly(amounts) == (approx(meant[0]) if len(meant) == 1 and amounts[0] < 0 else None)
         outcomes.add(len(rates))
     assert {0, 1, 2, 3} <= outcomes
 
 
 def test_a_bill_just_after_the_last_sale_gives_no_second_rate():
     assert internal_rate_of_return([(0, -100), (365, 120), (366, -10)]) == approx(0.1, abs=1e-4)
+
+
+def test_a_mine_whose_last_bill_follows_its_last_sale(tmp_path):
+    plan = isru.solve(isru.change(isru.example("mine"), {"demands.buyer.days.last": 3285}))
+    flows = np.array([-4050, *[1050 - 129] * 9, -129])  # $M, at the end of years 0 to 10
+    assert plan.internal_rate_of_return > 0
+    assert flows @ (1 + plan.internal_rate_of_return) ** -np.arange(11.0) == approx(0, abs=1e-4)
+
+    isru.save_plan(plan, tmp_path, figures=False)
+    saved = json.loads((tmp_path / "summary.json").read_text()) | {"internal_rate_of_return": None}
+    for version, faults in [("0.3.0", 0), ("0.4.0", 1)]:  # 0.3 gave this plan no rate
+        (tmp_path / "summary.json").write_text(json.dumps(saved | {"versions": {"isru": version}}))
+        assert len(Folder(tmp_path, PLAN).summary_faults(isru.load_plan(tmp_path).summary())) == faults
 
 
 def test_the_rate_is_of_the_days_and_joins_every_summary(tmp_path):

@@ -54,8 +54,8 @@ class Development:
     def only_if_used(self) -> list[cp.Constraint]:
         """Return constraints that forbid developing a type and then not using it.
 
-        They are not the framework's own, since a plan that follows another, or that is
-        one future of a hedge, may have to do just that.
+        A plan that follows another, or that is one future of a hedge, may have to do
+        just that, and so goes without them.
         """
         return [self.developed[each] <= used for each, used in self.number_used.items()]
 
