@@ -8,12 +8,46 @@ import pytest
 from hypothesis import settings
 
 from isru.milp.state import SearchState
+from isru.solver.optimiser import Optimiser
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=300)
 settings.load_profile("seeded")
 
 # Kernels that papermill starts must find this environment's Python first.
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+@pytest.fixture(autouse=True)
+def a_named_seed_has_its_plan(request, monkeypatch):
+    """See ``campaigns.draws``. The last solve counts, since it is the one that a test compares."""
+    marker, found, stamp = request.node.get_closest_marker("seeded"), [], Optimiser.stamp
+    if marker:
+        monkeypatch.setattr(Optimiser, "stamp", lambda self, result: found.append(result.found) or stamp(self, result))
+    yield
+    if marker:
+        assert found[-1:] == [marker.kwargs["has_plan"]], "choose another seed"
+
+
+@pytest.fixture
+def without_workers(monkeypatch):
+    """A sweep solves in this process, which saves the seconds that Dask takes to start."""
+
+    def run_jobs(work, jobs, *_, **__):
+        for key, argument in jobs:
+            try:
+                yield key, work(argument)
+            except Exception as error:
+                yield key, error
+
+    monkeypatch.setattr("isru.sweeps.folder.run_jobs", run_jobs)
+
+
+@pytest.fixture
+def without_figures(monkeypatch):
+    """A saved plan or a sweep gets empty PNG files, which saves a second for each."""
+    for name in ("timeline", "costs", "cash_flow"):
+        monkeypatch.setattr(f"isru.plots.{name}", lambda plan: None)
+    monkeypatch.setattr("isru.plots.style.png", lambda figure: b"")
 
 
 @pytest.fixture

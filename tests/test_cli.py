@@ -3,7 +3,7 @@ import re
 
 import highspy
 import pytest
-from builders import CASES, EXPECTED, run
+from builders import CASES, EXPECTED, run, run_program
 
 import isru
 from isru import examples
@@ -11,7 +11,7 @@ from isru import examples
 ONE_LEG = CASES / "one_leg.yaml"
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("without_figures")
 def test_solve_save_and_audit(tmp_path):
     done = run("solve", ONE_LEG, "--json", "--set", "demands.satellite.amount=1e3", "--threads", 1, "--out", tmp_path)
     result = json.loads(done.stdout)
@@ -32,7 +32,7 @@ def test_solve_save_and_audit(tmp_path):
 
 @pytest.mark.slow
 def test_no_plan_exits_1_with_shortfalls():
-    done = run("solve", ONE_LEG, "--json", "--set", "supplies.payload.amount=9000")
+    done = run_program("solve", ONE_LEG, "--json", "--set", "supplies.payload.amount=9000")
     result = json.loads(done.stdout)
     assert (done.returncode, result["status"], result["total_cost_usd"]) == (1, "infeasible", None)
     assert result["shortfalls"] == [{"item": "payload", "node": "GEO", "day": 2, "amount": pytest.approx(1000)}]
@@ -40,12 +40,11 @@ def test_no_plan_exits_1_with_shortfalls():
 
 @pytest.mark.slow
 def test_readable_summary_and_warning():
-    done = run("solve", ONE_LEG, "--set", "arcs.transfer.delta_v_km_s=4330")
+    done = run_program("solve", ONE_LEG, "--set", "arcs.transfer.delta_v_km_s=4330")
     assert "short    10,000 kg of payload at GEO on day 2" in done.stdout
     assert done.stderr.startswith("warning: arcs.transfer.delta_v_km_s (as changed): 4330 looks like m/s")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "messages"),
     [
@@ -70,7 +69,7 @@ def test_export_has_the_same_optimum(tmp_path):
     assert run("export", CASES / "one_leg_sized.yaml", cwd=tmp_path).returncode == 0
     highs = highspy.Highs()
     highs.readModel(str(tmp_path / "one_leg_sized.mps"))
-    highspy.Highs.resetGlobalScheduler(True)
+    highspy.Highs.resetThreadScheduler(True)
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(EXPECTED["one_leg_sized.yaml"]["total_cost_usd"], rel=1e-4)
 

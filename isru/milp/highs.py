@@ -56,8 +56,11 @@ def _as_arrays(program: Program) -> tuple[Any, ...]:
 
 
 def feasibility_tolerance(gap: float) -> float:
-    """Return a tolerance that is tight enough to prove this gap."""
-    return min(max(gap, 1e-9), 1e-6)
+    """Return a tolerance that is tight enough to prove this gap.
+
+    It is never below the tolerance of the LPs. At 1e-9, HiGHS can lose the optimum.
+    """
+    return min(max(gap, 1e-7), 1e-6)
 
 
 def lp_algorithm(program: Program) -> str:

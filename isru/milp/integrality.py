@@ -16,6 +16,7 @@ from scipy import sparse
 
 from isru.errors import Inconclusive, SolverLost
 from isru.milp import highs
+from isru.milp.deadline import Deadline
 from isru.milp.large_limits import LargeLimits
 from isru.milp.program import Array, Program
 from isru.milp.state import Method, SearchState
@@ -132,12 +133,14 @@ def run_with_lazy_limits(method: Method, program: Program, state: SearchState) -
         limits.restore_near(inner.incumbent)
 
 
-def polish(program: Program, x: Array) -> Array | None:
+def polish(
+    program: Program, x: Array, deadline: Deadline | None = None
+) -> Array | None:
     """Fix the integers of x at their rounded values, and solve the LP again.
 
-    Returns None if no feasible solution has those integer values.
+    Returns None if no feasible solution has those integer values, or if time runs out.
     """
-    solution = highs.solve_lp(program.fix(program.integer, x))
+    solution = highs.solve_lp(program.fix(program.integer, x), deadline)
     if solution is None or program.violated_rows(solution).any():
         return None
     return solution

@@ -22,8 +22,11 @@ def scale(program: Program, typical_kg: float) -> Program:
     mass_unit = float(power_of_two(typical_kg))
     masses = [v for v in program.columns if v.name().endswith("_kg")]
     is_mass = program.columns_of(masses) & ~program.integer
-    unit = _column_units(program, is_mass, mass_unit)
+    sums = [v for v in program.columns if v.name().endswith("_usd")]
+    is_money = program.columns_of(sums) & ~program.integer
+    unit = _column_units(program, is_mass, is_money, mass_unit)
     row_unit = _row_units(program, unit, is_mass, mass_unit)
+    row_unit = np.minimum(row_unit, _largest_units_of_money(program, unit, is_money))
     A = sparse.diags_array(1 / row_unit) @ program.A @ sparse.diags_array(unit)
     return replace(
         program,
@@ -37,7 +40,9 @@ def scale(program: Program, typical_kg: float) -> Program:
     )
 
 
-def _column_units(program: Program, is_mass: Mask, mass_unit: float) -> Array:
+def _column_units(
+    program: Program, is_mass: Mask, is_money: Mask, mass_unit: float
+) -> Array:
     """Return each column's unit: 1 for an integer, and ``mass_unit`` for a mass.
 
     Any other column takes its unit from the terms that share its rows.
@@ -49,9 +54,22 @@ def _column_units(program: Program, is_mass: Mask, mass_unit: float) -> Array:
         terms = entries.data * unit[entries.col]
         # A low quantile, since a big-M among the terms says nothing of the row's size.
         row_size = _low_quartile(terms, entries.row, height)
+        # Nor do the high digits of a sum of money that is written in binary.
+        least = np.full(height, np.nan)
+        np.fmin.at(least, entries.row, np.where(is_money[entries.col], terms, np.nan))
+        row_size = np.fmin(row_size, 4 * least)
         guess = _low_quartile(row_size[entries.row] / entries.data, entries.col, width)
         unit = np.where(np.isnan(unit), guess, unit)
     return power_of_two(np.nan_to_num(unit, nan=1.0))
+
+
+def _largest_units_of_money(program: Program, unit: Array, is_money: Mask) -> Array:
+    """Return a cap on the unit of each row that is in dollars, so no price is lost."""
+    entries = abs(program.A).tocoo()
+    in_usd = is_money[entries.col] & (entries.data == 1)
+    cap = np.full(entries.shape[0], np.inf)
+    np.minimum.at(cap, entries.row[in_usd], 128 * unit[entries.col[in_usd]])
+    return cap
 
 
 def _low_quartile(values: Array, group: NDArray[np.intp], groups: int) -> Array:

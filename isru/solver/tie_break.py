@@ -10,6 +10,7 @@ import cvxpy as cp
 import numpy as np
 
 from isru.milp import highs
+from isru.milp.deadline import Deadline
 from isru.milp.integrality import (
     MAX_COEFFICIENT,
     keeping_incumbent,
@@ -166,6 +167,7 @@ def _second_level(program: Program, x: Array, cost: Array) -> Program:
 
 def _improve(program: Program, x: Array, state: SearchState, gap: float) -> Array:
     """Search briefly from x. Failing that, polish x; and failing that, return it."""
+    time_limit = Deadline(state.deadline.moment)  # x is polished even after Ctrl-C
     if not state.deadline.has_passed():
         smaller, kept, candidate = program.presolve()
         inner = state.for_another_program(gap)
@@ -177,11 +179,8 @@ def _improve(program: Program, x: Array, state: SearchState, gap: float) -> Arra
             with keeping_incumbent(inner):
                 run_with_lazy_limits(briefly, smaller, inner)
         candidate[kept] = inner.incumbent
-        better = polish(program, candidate)
+        better = polish(program, candidate, time_limit)
         if better is not None:
             return better
-    if state.deadline.seconds_left() > 0:  # even after Ctrl-C, since this is quick
-        better = polish(program, x)
-        if better is not None:
-            return better
-    return x
+    better = polish(program, x, time_limit)
+    return x if better is None else better

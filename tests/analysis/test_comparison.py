@@ -76,3 +76,8 @@ def test_the_command(tmp_path):
     assert json.loads(run("diff", "b", "a", "--json", cwd=tmp_path).stdout)["difference_usd"] == approx(-40_000)
     missing = run("diff", "a", "c", cwd=tmp_path)
     assert missing.returncode == 2 and "not a saved plan" in missing.stderr
+
+
+def test_launchers_are_added_up_over_their_departures():
+    twice = {"arcs.up.departs": [0, 3], "demands.cargo.days": [1, 4], "nodes.B.storage": "none"}
+    assert "launch   up: 3 in a, 6 in b" in comparison_lines(isru.solve(hop(LAUNCH)), isru.solve(hop(LAUNCH | twice)))

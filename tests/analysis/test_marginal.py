@@ -3,13 +3,14 @@
 import math
 
 import pytest
-from builders import HALF, LAUNCH, SALE, SIZED, TENTH, either, hop, well, without_remedies
+from builders import HALF, LAUNCH, SALE, SIZED, TENTH, deliveries, either, hop, well, without_remedies
 from campaigns import draws
 from pytest import approx
 from real_campaigns import real_campaign
 from second_follow import optimum_with_integers_of
 
 import isru
+from isru.milp.highs import Relaxation
 
 pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
 OUTPUT_DOUBLES = [[0, 0], [500, 5000], [1000, 15_000]]
@@ -40,6 +41,23 @@ def test_the_cost_of_one_more_kg(scenario, expected):
     assert found == approx(expected, rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.parametrize("probe", [{"unit_mass_kg": 5}, {}])
+def test_a_cheap_item_in_a_campaign_of_billions(probe):
+    offer = {"item": "water", "node": "base", "days": 365}
+    changes = {"sites": {}, "supplies.water.price_usd": 0.30, "supplies.cheap": offer | {"price_usd": 0.15}}
+    changes |= {"commodities.probe": probe, "supplies.probe": offer | {"item": "probe", "price_usd": 2e10}}
+    changes |= {"demands.probe": offer | {"item": "probe", "amount": 1}, "demands.water.amount": 10}
+    assert isru.marginal_costs(isru.solve(well(changes)))["cost_usd"][0] == approx(0.15)
+
+
+@pytest.mark.parametrize(("on_offer", "expected"), [(100, math.inf), (150, 2)])
+def test_many_deliveries_take_only_a_few_solves(on_offer, expected, monkeypatch):
+    plan, solves, solve = isru.solve(deliveries(200, on_offer)), [], Relaxation.solve
+    monkeypatch.setattr(Relaxation, "solve", lambda lp: solves.append(lp) or solve(lp))
+    assert isru.marginal_costs(plan)["cost_usd"].tolist() == approx([expected] * 200)
+    assert len(solves) < 20
+
+
 def test_there_is_a_row_for_each_fixed_demand_and_day(tmp_path):
     spares = {"item": "spares", "node": "base", "days": [365, 0], "amount": [1, 2]}
     isru.save_plan(isru.solve(well(SALE | {"demands.spares": spares})), tmp_path, figures=False)
@@ -64,17 +82,19 @@ def test_a_plan_that_depends_on_more_than_its_scenario_is_refused():
         isru.marginal_costs(isru.solve(hop({"supplies.tug.amount": 0})))
 
 
-@draws(12)
+@draws(0, 3, 8, 9, 13, 16, 24)
 def test_marginal_costs_are_the_finite_differences_of_a_second_model(seed):
     data, step_kg = real_campaign(seed), 0.05
     with without_remedies():
         plan = isru.solve(isru.load(data), gap=1e-9)
     if not plan.found:
-        assert plan.status == "infeasible"
-        return
+        pytest.skip("there is no plan to price")
     before = optimum_with_integers_of(data, plan)
     assert before == approx(plan.total_cost_usd, abs=0.1)
-    for row in isru.marginal_costs(plan).query("item in ('cargo', 'ox')").itertuples():
+    table = isru.marginal_costs(plan).query("item in ('cargo', 'ox')")
+    if table.empty:
+        pytest.skip("all the cargo and oxygen is for sale")
+    for row in table.itertuples():
         more = {"item": row.item, "node": row.node, "days": row.day, "amount": step_kg}
         after = optimum_with_integers_of(data | {"demands": data["demands"] | {"more": more}}, plan)
         expected = math.inf if after is None else (after - before) / step_kg

@@ -44,6 +44,8 @@ def solved(name):
         ("hop", "loads", "item == 'cargo'", "arrives", 1900.0, "balance of cargo at B"),
         ("hop", "loads", "item == 'cargo'", "item", "gold", "unknown item"),
         ("hop", "flights", "flight == 0", "burn_kg", 2900.0, "burn"),
+        ("hop", "flights", "flight == 0", "mass_kg", 5900.0, "departure mass"),
+        ("hop", "flights", "flight == 0", "vehicles", 2, "vehicles: stated 2"),
         ("hop", "flights", "flight == 0", "arrive_day", 0.5, "no such window"),
         ("hop", "costs", "name == 'fuel'", "cost_usd", 2999.0, "cost of supplies fuel"),
         ("hop", "vehicles", "drawn == 1", "drawn", 2, "number drawn"),
@@ -77,6 +79,7 @@ def test_a_corrupt_table(name, table, row, column, value, fault):
         ("hop", {"arcs.up.vehicles": []}, "may not fly"),
         ("hop", {"arcs.up.cost_usd_per_kg": 0.01}, "total cost"),
         ("hop", {"outages.storm": {"arc": "up", "from_day": 0}}, "closed"),
+        ("hop", {"outages.storm": {"arc": "up", "from_day": 0, "to_day": 0}}, "closed"),  # its last day counts
         ("waiting", {"commodities.fuel.boil_off_per_day": 0.001}, "fuel on arrival"),
         ("waiting", {"nodes.A.storage": "none"}, "no such wait"),
         ("short wait", {"nodes.A.free_up_to_days": 8.999}, "days 0 to 9: fluid capacity"),

@@ -1,13 +1,17 @@
 """Small scenarios for tests, with numbers that can be worked on paper."""
 
+import io
 import json
 import math
 import subprocess
 import sys
+import warnings
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
 
 import isru
+from isru import cli
 from isru.examples import path_of
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -17,8 +21,19 @@ ISRU = str(Path(sys.executable).with_name("isru"))
 HALVING = 4 * math.log(2)  # with Isp 400 s and g0 10, this delta-v burns half the departure mass
 
 
-def run(*arguments, **options):
-    return subprocess.run([ISRU, *map(str, arguments)], capture_output=True, text=True, **options)
+def run(*arguments, cwd="."):
+    """Run the command in this process, which is ten times as quick as ``run_program``."""
+    out, err = io.StringIO(), io.StringIO()
+    with chdir(cwd), redirect_stdout(out), redirect_stderr(err), warnings.catch_warnings():
+        warnings.simplefilter("default", isru.InputWarning)
+        warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=err)
+        code = cli.run(list(map(str, arguments)))
+    return subprocess.CompletedProcess(arguments, code, out.getvalue(), err.getvalue())
+
+
+def run_program(*arguments, **options):
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.run([ISRU, *map(str, arguments)], text=True, **streams | options)
 
 
 def without_remedies():
@@ -82,6 +97,24 @@ def well(changes=None):
         "demands": {"water": {"item": "water", "node": "base", "days": 365, "amount": 5000}},
     }
     return isru.load(data, changes)
+
+
+def deliveries(count, on_offer=100):
+    """100 kg of food is bought for $1 a kg, and shipped for $1 a kg, on each of many days."""
+
+    def daily(first):
+        return {"first": first, "every": 1, "last": first + count - 1}
+
+    data = {
+        "format": 1,
+        "horizon_days": count,
+        "nodes": {"A": {}, "B": {}},
+        "commodities": {"food": {}},
+        "arcs": {"trip": {"from": "A", "to": "B", "flight_days": 1, "departs": daily(0), "cost_usd_per_kg": 1}},
+        "supplies": {"food": {"item": "food", "node": "A", "days": daily(0), "price_usd": 1, "amount": on_offer}},
+        "demands": {"food": {"item": "food", "node": "B", "days": daily(1), "amount": 100}},
+    }
+    return isru.load(data)
 
 
 def either(known_on_day, changes, probability=0.5):

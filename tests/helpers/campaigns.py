@@ -6,10 +6,20 @@ import numpy as np
 import pytest
 
 
-def draws(in_ci):
-    """Marks a test as slow and runs it on some seeds; on as many as ISRU_DRAWS says, if that is set."""
-    seeds = range(int(os.environ.get("ISRU_DRAWS", in_ci)))
-    return pytest.mark.parametrize("seed", [pytest.param(seed, marks=pytest.mark.slow) for seed in seeds])
+def draws(*seeds, infeasible=()):
+    """Runs a slow test on these quick seeds; or on the first ISRU_DRAWS of all seeds, if that is set.
+
+    A named seed must give a plan, unless it is named as ``infeasible``. ``conftest.py`` checks that, so that no test
+    compares one None with another by accident.
+    """
+    if "ISRU_DRAWS" in os.environ:
+        cases = [pytest.param(seed, marks=pytest.mark.slow) for seed in range(int(os.environ["ISRU_DRAWS"]))]
+    else:
+        cases = [
+            pytest.param(seed, marks=[pytest.mark.slow, pytest.mark.seeded(has_plan=seed not in infeasible)])
+            for seed in (*seeds, *infeasible)
+        ]
+    return pytest.mark.parametrize("seed", cases)
 
 
 def random_campaign(seed):

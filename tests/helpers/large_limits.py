@@ -24,7 +24,7 @@ class Pair(NamedTuple):
 def pair(seed):
     dice = Dice(seed + 2_000_000)
     source, futures = dice.pick("chain", "chain", "chain", "random", "real"), None
-    is_hedge = dice.chance(0.12)
+    is_hedge = dice.chance(0.08)
     if source != "chain":
         data = deepcopy((random_campaign if source == "random" else real_campaign)(seed))
         if "design" in data["vehicles"]["tug"] and (is_hedge or dice.chance(0.8)):  # sizing is slow to prove

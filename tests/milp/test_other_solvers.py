@@ -10,12 +10,10 @@ import isru
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("solver", ["scip", "SCIPY", "GUROBI"])
+@pytest.mark.parametrize("solver", ["scip", "SCIPY", pytest.param("GUROBI", marks=pytest.mark.tool)])
 def test_other_solvers(solver):
-    if solver.upper() not in cp.installed_solvers():
-        pytest.skip(f"{solver} is not installed")
     with_a_constant = well({"sites.well.mass_kg": 200})
-    for scenario in (hop(SIZED), with_a_constant, isru.load(random_campaign(1))):
+    for scenario in (hop(SIZED), with_a_constant, isru.load(random_campaign(9))):
         plan, ours = isru.solve(scenario, solver=solver, time_limit=600), isru.solve(scenario, gap=1e-9)
         assert plan.status == "optimal"
         assert plan.total_cost_usd == approx(ours.total_cost_usd, rel=1e-4)

@@ -2,9 +2,11 @@
 
 import cvxpy as cp
 import numpy as np
+import pytest
 from builders import cost, hop
 from pytest import approx
 
+from isru.errors import Inconclusive
 from isru.milp import highs
 from isru.milp.integrality import MAX_COEFFICIENT
 from isru.milp.objective_scaling import minimise
@@ -108,3 +110,24 @@ def test_breaking_ties_leaves_alone_an_integer_with_a_big_m():
     _, x = minimise_cost_second(1000 * built + idle, program, x, SearchState(gap=1e-9))
     program.set_values(x)
     assert (built.value, idle.value) == (1, 0)
+
+
+def test_a_start_is_rounded_before_highs_sees_it(monkeypatch):
+    starts = []
+    monkeypatch.setattr(highs, "run_highs_mip", lambda model, options, start, *_: starts.append(start))
+    count, kg = cp.Variable(integer=True, bounds=[0, 5]), cp.Variable(bounds=[0, 5])
+    program = compile_program(count + kg, [count + kg >= 1])
+    state = SearchState(gap=1e-9)
+    state.update_incumbent(program.vector({count: 1 - 5e-7, kg: 0.5}, 0.0), 1.5)
+    highs.solve_mip(program, state)
+    assert starts[0].tolist() == program.vector({count: 1, kg: 0.5}, 0.0).tolist()
+
+
+def test_a_solution_that_breaks_a_row_and_has_nothing_to_branch_on_is_refused():
+    def claims_nothing_is_needed(program, state):
+        state.update_incumbent(np.zeros(len(program.cost)), 0.0)
+        state.update_bound(0.0)
+
+    count = cp.Variable(integer=True, bounds=[0, 5])
+    with pytest.raises(Inconclusive, match="does not survive a second solve"):
+        solved(compile_program(count, [count >= 1.5]), claims_nothing_is_needed)

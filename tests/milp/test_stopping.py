@@ -50,7 +50,7 @@ def start(ending, years):
     return program
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 @pytest.mark.parametrize(
     ("years", "sent", "code"),
     [(IN_THIS_PROCESS, signal.SIGTERM, 143), (IN_A_CHILD, signal.SIGTERM, 143), (IN_A_CHILD, signal.SIGKILL, -9)],
@@ -63,7 +63,7 @@ def test_a_signal_ends_the_program_with_its_own_code(years, sent, code):
     assert program.returncode == code
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_a_program_may_end_while_its_daemon_thread_solves():
     program = start("threading.Thread(target=solve, daemon=True).start(); stepped.wait(); sys.exit(7)", IN_THIS_PROCESS)
     assert program.communicate(timeout=120) == ("", "")
@@ -104,13 +104,13 @@ def test_ctrl_c_stops_a_large_linear_solve(algorithm, monkeypatch):
 
 def test_the_callers_highs_keeps_its_thread_count():
     problem = isru.Model(well()).problem()
-    highspy.Highs.resetGlobalScheduler(True)
+    highspy.Highs.resetThreadScheduler(True)
     try:
         for _ in range(2):  # the first solve sets the count, and the second needs it to be unchanged
             assert isru.solve(well()).total_cost_usd == approx(10_000)
             assert problem.solve(solver="HIGHS", threads=2) == approx(10_000)
     finally:
-        highspy.Highs.resetGlobalScheduler(True)
+        highspy.Highs.resetThreadScheduler(True)
 
 
 @pytest.mark.slow
@@ -126,7 +126,7 @@ def test_a_child_that_fails_or_dies_is_reported(function, error):
         child.wait(lambda: False)
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_ctrl_c_stops_the_studies(tmp_path):
     """Each job is a notebook that would run for hours, and more are queued than there are cores."""
     script = tmp_path / "studies_run.py"

@@ -97,9 +97,9 @@ class Model:
 
     def solve(self, costs):
         self.highs.setObjective(total([self.variable(0), *costs]))  # HiGHS solves no model without a variable
-        highspy.Highs.resetGlobalScheduler(True)  # the pool of threads is shared, and keeps its first size
+        highspy.Highs.resetThreadScheduler(True)  # the pool of threads is shared, and keeps its first size
         self.highs.run()
-        highspy.Highs.resetGlobalScheduler(True)
+        highspy.Highs.resetThreadScheduler(True)
         status = self.highs.getModelStatus()
         if status in (status.kInfeasible, status.kUnboundedOrInfeasible):  # sales are limited, so never unbounded
             return None

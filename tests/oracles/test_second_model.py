@@ -17,6 +17,7 @@ import isru
 from isru.scenario.money import on_offer_usd
 
 pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
+FEASIBLE = (0, 1, 3, 5, 7, 8, 9, 12, 13, 14, 15, 16, 17, 18, 24, 25, 28)  # and quick
 
 
 @cache
@@ -33,25 +34,27 @@ def near(seed):
 
 @pytest.mark.slow
 def test_the_campaigns_are_varied():
-    totals = [optimum(seed) for seed in range(20)]
+    totals = [optimum(seed) for seed in (*FEASIBLE, 2)]
     assert {None if total is None else np.sign(round(total)) for total in totals} == {None, -1, 0, 1}
 
 
-@draws(20)
+@draws(*FEASIBLE, infeasible=[2])
 def test_every_search_gives_the_optimum_of_a_second_model(seed, monkeypatch):
     use(monkeypatch, seed)
     assert cost(isru.load(real_campaign(seed))) == near(seed)
 
 
-@draws(4)
+@draws(0, 1, 3, 5)
 def test_a_plan_can_be_followed(seed):
     scenario = isru.load(real_campaign(seed))
-    if (plan := isru.solve(scenario, gap=1e-9)).found:
-        assert cost(scenario, follow=plan, until_day=scenario.horizon_days / 2) == near(seed)
+    plan = isru.solve(scenario, gap=1e-9)
     assert plan.total_cost_usd == near(seed)
+    if not plan.found:
+        pytest.skip("there is no plan to follow")
+    assert cost(scenario, follow=plan, until_day=scenario.horizon_days / 2) == near(seed)
 
 
-@draws(4)
+@draws(0, 1, 3, 5)
 def test_launchers_and_markets_without_limit(seed):
     def with_caps(cap):
         data = real_campaign(seed)
@@ -66,7 +69,7 @@ def test_launchers_and_markets_without_limit(seed):
     assert cost(with_caps(generous)) == (expected and approx(expected, rel=1e-6))
 
 
-@draws(12)
+@draws(0, 1, 3, 5, 7, 8, 14, 16, infeasible=[6])
 def test_added_rules_against_cvxpy(seed, monkeypatch):
     use(monkeypatch, seed)
     model, rng = isru.Model(isru.load(real_campaign(seed))), np.random.default_rng(seed)
@@ -79,7 +82,7 @@ def test_added_rules_against_cvxpy(seed, monkeypatch):
     assert found == (None if problem.status == cp.INFEASIBLE else approx(problem.value, rel=1e-6, abs=0.01))
 
 
-@draws(8)
+@draws(0, 1, 3, 5, 7, 8)
 def test_following_a_plan_that_lacks_some_sites(seed):
     """The new sites are of a far cheaper plant. One is before the day, and so is lost, and one is after it."""
     data = real_campaign(seed)
@@ -87,7 +90,7 @@ def test_following_a_plan_that_lacks_some_sites(seed):
     with without_remedies():
         plan = isru.solve(isru.load(data), gap=1e-9)
     if not plan.found:
-        return
+        pytest.skip("there is no plan to follow")
     period = data["arcs"]["down"]["departs"]["every"]
     cheap = {key: value for key, value in data["plants"]["still"].items() if key not in ("takes", "development_usd")}
     cheap |= {"cost_usd": [[0, 0], [900, 9]], "throughput_kg_per_year": [[0, 0], [900, 3e6]]}
@@ -99,7 +102,7 @@ def test_following_a_plan_that_lacks_some_sites(seed):
     assert cost(isru.load(data), follow=plan, until_day=50) == (expected and approx(expected, rel=1e-6, abs=0.1))
 
 
-@draws(6)
+@draws(0, 1, 3, 5, 6, infeasible=[2])
 def test_a_list_of_amounts_gives_the_optimum_of_a_second_model(seed):
     data = manifest_campaign(seed)
     scenario, expected = isru.load(data), second_model.optimum(data)

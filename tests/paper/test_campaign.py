@@ -114,19 +114,19 @@ def test_the_notebook_takes_every_argument():
     assert set(papermill.inspect_notebook(NOTEBOOKS / "case.ipynb")) == expected
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_notebook_reads_false_as_false(tmp_path):
     run_notebook("case.ipynb", tmp_path / "run.ipynb", setup="false", years="1", out=str(tmp_path / "plan"))
     assert isru.load_plan(tmp_path / "plan").scenario == case("distributed", setup=False, years=1)
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_notebook_runs_a_file(tmp_path):
     run_notebook("case.ipynb", tmp_path / "run.ipynb", scenario=str(CASES / "one_leg.yaml"), out=str(tmp_path / "plan"))
     assert isru.load_plan(tmp_path / "plan").total_cost_usd == pytest.approx(EXPECTED["one_leg.yaml"]["total_cost_usd"])
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [

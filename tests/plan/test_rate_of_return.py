@@ -69,6 +69,7 @@ def test_a_mine_whose_last_bill_follows_its_last_sale(tmp_path):
         assert len(Folder(tmp_path, PLAN).summary_faults(isru.load_plan(tmp_path).summary())) == faults
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_the_rate_is_of_the_days_and_joins_every_summary(tmp_path):
     scenario = well(SALE | {"demands.water.days": 182.5, "demands.water.amount": 2500})  # $10,000 earns $12,500
     plan = isru.solve(scenario)

@@ -20,6 +20,10 @@ def test_the_gap_is_a_share_of_the_cost_and_the_sales_on_offer():
     assert plan.gap == approx(2000 / (25_000 / 1.1 - 1000))
 
 
+def test_without_sales_the_gap_is_a_share_of_the_cost():
+    assert isru.Plan(well(), "time_limit", 1000.0, 750.0).gap == approx(0.25)
+
+
 def test_the_cash_flow_of_a_mine():
     plan = isru.solve(isru.example("mine"))
     flow = plan.cash_flow.set_index("year") / 1e6

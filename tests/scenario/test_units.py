@@ -172,6 +172,7 @@ def test_notebook_parameters_and_options():
         isru.paper.case("none", mass_interval_kg="3 years")
 
 
+@pytest.mark.usefixtures("without_workers")
 @pytest.mark.slow
 def test_a_sweep_records_plain_numbers(tmp_path):
     flags = ["--vary", "demands.water.amount=1 t,2000,-3", "--vary", "discount_rate_per_year=10%", "--gap", "0.1%"]

@@ -75,7 +75,7 @@ def sized(seed):
 
 
 @pytest.mark.parametrize("solve", [with_rules, hedged, sized])
-@draws(1)
+@draws(0)
 def test_no_plan_lies_below_a_raised_bound(roundings, solve, seed):
     """HiGHS looks for such a plan at any cost, in the program as it was."""
     checked = 0
@@ -91,5 +91,5 @@ def test_no_plan_lies_below_a_raised_bound(roundings, solve, seed):
                 assert (state.incumbent, state.dual_bound) == (None, np.inf)
                 checked += 1
         if checked >= 12:
-            return
-    pytest.fail("too few bounds were raised to show anything")
+            break
+    assert checked >= 12, "too few bounds were raised to show anything"

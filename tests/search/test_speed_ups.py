@@ -175,7 +175,7 @@ def test_only_a_large_campaign_branches_on_capacity(monkeypatch):
     assert parts
 
 
-@draws(3)
+@draws(1, 2)
 def test_branching_on_capacity_gives_a_valid_bound(monkeypatch, seed):
     use(monkeypatch, "tree")
     rng = np.random.default_rng(seed)

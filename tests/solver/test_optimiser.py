@@ -9,6 +9,7 @@ from pytest import approx
 
 import isru
 from isru.milp import highs
+from isru.milp.objective_scaling import minimise
 from isru.search.strategy import TunedSearch
 
 
@@ -44,3 +45,15 @@ def test_no_plan_is_returned_if_no_attempt_gives_one(monkeypatch):
     monkeypatch.setattr(highs, "solve_mip", lambda program, state, **options: None)
     with pytest.raises(isru.SolverError, match="no search gave a plan that can be trusted"):
         isru.solve(hop(), formulation="plain")
+
+
+@pytest.mark.parametrize(("bound", "refusal"), [(0.5, "could not close the gap"), (2, "its bound is above a plan")])
+def test_a_search_that_ends_with_a_wrong_bound_is_refused(bound, refusal, monkeypatch):
+    def minimise_and_lie(program, method, state):
+        scaled = minimise(program, method, state)
+        state.dual_bound = bound * state.primal_bound
+        return scaled
+
+    monkeypatch.setattr("isru.solver.attempt.minimise", minimise_and_lie)
+    with pytest.raises(isru.SolverError, match=refusal):
+        isru.solve(hop())

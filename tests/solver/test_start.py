@@ -80,18 +80,18 @@ def test_a_folder_is_not_a_plan(argument):
 
 
 @pytest.mark.parametrize("campaign", [real_campaign, troubled_campaign])
-@draws(5)
+@draws(0, 1, 3, 5)
 def test_any_saved_plan_starts_its_own_scenario(campaign, seed, tmp_path):
     scenario = isru.load(campaign(seed))
     rough = isru.solve(scenario, gap=0.3)
-    isru.save_plan(rough, tmp_path)
+    isru.save_plan(rough, tmp_path, figures=False)
     plan = isru.solve(scenario, start=isru.load_plan(tmp_path), **NO_TIME)
     assert plan.found == rough.found
     if rough.found:
         assert plan.total_cost_usd <= rough.total_cost_usd + 1e-6 * abs(rough.total_cost_usd) + 1e-6
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("without_figures")
 def test_the_command_line_starts_from_a_folder(tmp_path):
     file, folder = tmp_path / "hop.json", tmp_path / "plan"
     file.write_text(json.dumps(hop().to_dict()))

@@ -70,6 +70,7 @@ def test_a_save_cut_off_at_any_step_leaves_a_whole_plan(tmp_path, monkeypatch, f
     assert (tmp_path / "notes.txt").read_text() == "mine"
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_no_plan_leaves_no_stale_tables(tmp_path):
     isru.save_plan(isru.solve(hop()), tmp_path)
     isru.save_plan(isru.solve(hop({"supplies.cargo": None})), tmp_path)

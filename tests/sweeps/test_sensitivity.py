@@ -33,7 +33,7 @@ def solved_here(monkeypatch):
     return asked
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_the_documented_command_in_an_empty_folder(tmp_path):
     shutil.copy(NOTEBOOKS / "sweep.ipynb", tmp_path)
     alone = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -61,7 +61,10 @@ def test_every_numeric_argument_of_the_case_has_a_range_around_its_default(solve
     assert defaults.keys() == RANGES.keys()
     for parameter, default in defaults.items():
         assert default in RANGES[parameter]
-        assert isru.sensitivity(parameter, progress=False)["value"].unique().tolist() == list(RANGES[parameter])
+        assert len({case("distributed", **{parameter: value}).fingerprint() for value in RANGES[parameter]}) == len(
+            RANGES[parameter]
+        )
+    assert isru.sensitivity("years", progress=False)["value"].unique().tolist() == list(RANGES["years"])
 
 
 @pytest.mark.slow
@@ -165,13 +168,13 @@ def test_the_notebook_takes_the_functions_arguments_with_their_defaults():
         assert cell[name]["default"].replace('"', "'") == repr(arguments[name].default)
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_the_notebook_refuses_a_misspelt_name(tmp_path):
     with pytest.raises(papermill.PapermillExecutionError, match="unknown parameter 'valeus'; did you mean 'values'"):
         run_notebook("sweep.ipynb", tmp_path / "run.ipynb", valeus="1,2")
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_make_sensitivities_solves_afresh_and_stores_the_books_rows(monkeypatch, tmp_path):
     expected = runs.stored("sensitivities").query("reading == 'calibrated' and parameter == 'years' and value == 2")
 

@@ -60,7 +60,7 @@ def examples():
 
 
 @pytest.mark.parametrize("name", list(examples()))
-def test_the_example_runs(name, tmp_path, monkeypatch):
+def test_the_example_runs(name, tmp_path, monkeypatch, without_workers):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(resolve(name).__doc__, {}, name, None, 0)
     failed, tried = doctest.DocTestRunner(verbose=False).run(example)

@@ -16,7 +16,7 @@ def sh(*command, **options):
     return done.stdout
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_wheel_and_git_url_with_every_dependency_at_its_floor(tmp_path, monkeypatch):
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # or each command compiles pandas and cvxpy again
     source, venv = tmp_path / "source", tmp_path / "venv"

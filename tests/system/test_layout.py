@@ -28,7 +28,7 @@ def run_copy(script, tmp_path, *arguments):
     return subprocess.run([sys.executable, "-c", checked, *arguments], cwd=tmp_path, capture_output=True, text=True)
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 @pytest.mark.parametrize("name", ["one_leg_sized.yaml", "sorties_infeasible.yaml"])
 def test_the_core_solves_without_the_optional_folders(name, tmp_path):
     copy_without(OPTIONAL, tmp_path)
@@ -40,7 +40,7 @@ def test_the_core_solves_without_the_optional_folders(name, tmp_path):
     assert result["total_cost_usd"] == (best and pytest.approx(best, rel=1e-4))
 
 
-@pytest.mark.slow
+@pytest.mark.tool
 def test_hedging_works_without_the_other_optional_folders(tmp_path):
     copy_without(set(OPTIONAL) - {"hedging"}, tmp_path)
     script = "print(round(isru.hedge(isru.example('well'), 'isru/examples/well.futures.yaml').total_cost_usd))"
@@ -79,3 +79,18 @@ def test_the_equation_table_is_true():
         assert (ROOT / "book" / chapter).exists()
         assert f"def {test}(" in (ROOT / "tests" / test_file).read_text()
     assert sorted(covered) == list(range(1, 41))
+
+
+def test_the_papers_model_is_small():
+    guide = (ROOT / "book/contributing.md").read_text().partition("## The paper in code")[2].partition("\n## ")[0]
+    files = set(re.findall(r"`((?:model/)?\w+\.py)`", guide))
+    assert len(files) == 12
+    assert 1100 < sum(len((ROOT / "isru" / name).read_text().splitlines()) for name in files) < 1300
+
+
+@pytest.mark.slow
+def test_building_the_papers_model_imports_none_of_the_toolkit():
+    script = "import sys, isru; isru.Model(isru.paper.case('distributed')).problem(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "isru.model.framework" in loaded
+    assert not [name for name in loaded if re.match(r"isru\.(milp|solver|search)", name)]

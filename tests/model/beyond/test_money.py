@@ -1,12 +1,16 @@
 """Discounting, sales, operating cost, life and development, on cases worked on paper."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from builders import FERRY, LAUNCH, ROOT, SALE, SIZED, TENTH, cost, hop, run, well
 from pytest import approx
 
 import isru
+from isru.solver.optimiser import start_optimiser
+from isru.solver.options import Options
+from isru.solver.problem import single_plan
 
 RUNNING = {"plants.well.operating_usd_per_year": [[0, 100], [1000, 2100]]}  # $1,100 a year at 500 kg
 A_YEAR_LATER = {"horizon_days": 400, "arcs.up.departs": 365, "demands.cargo.days": 366}
@@ -129,6 +133,7 @@ def test_absent_keys_add_nothing_to_the_model():
     assert not any(name.startswith(("sold", "launchers", "developed")) for name in names)
 
 
+@pytest.mark.usefixtures("without_figures")
 @pytest.mark.slow
 @pytest.mark.parametrize("scenario", [well(SALE | RUNNING | TENTH), hop(FERRY | LAUNCH)], ids=["sale", "stages"])
 def test_a_saved_plan_keeps_the_new_tables(scenario, tmp_path):
@@ -145,6 +150,7 @@ def test_a_plan_from_the_first_release_has_a_cash_flow():
     assert plan.cash_flow["spent_usd"].sum() == approx(plan.total_cost_usd)
 
 
+@pytest.mark.usefixtures("without_workers")
 @pytest.mark.slow
 def test_a_sweep_reports_revenue_and_payback(tmp_path):
     results = isru.sweep(well(SALE), {"demands.water.price_usd": [1, 5]}, tmp_path, jobs=1)
@@ -155,3 +161,31 @@ def test_a_sweep_reports_revenue_and_payback(tmp_path):
 def test_no_vehicles_section_is_needed_and_the_fingerprint_is_kept():
     assert well({"vehicles": None}) == well()
     assert well().fingerprint() == "7f5ecca5b41a0403"  # stored sweeps name their runs by this
+
+
+NEXT_YEAR = {"horizon_days": 366, "arcs.up.departs": 365, "demands.cargo.days": 366}
+NEXT_YEAR |= {f"supplies.{name}.days": 365 for name in ("tug", "cargo", "fuel")}
+
+
+@pytest.mark.parametrize(
+    ("changes", "undiscounted"),
+    [
+        ({"arcs.up.cost_usd_per_kg": 10}, 3500 + 60_000),
+        ({"vehicles.tug.flight_cost_usd": 700}, 3500 + 700),
+        (LAUNCH, 3500 + 300),
+        (SIZED, 4850),
+        (SIZED | {"vehicles.tug.design.capacity_kg": 5000}, 500 + 1600 + 3500),
+    ],
+)
+def test_the_model_itself_discounts_each_kind_of_cost(changes, undiscounted):
+    problem = isru.Model(hop(NEXT_YEAR | TENTH | changes)).problem()
+    assert problem.solve(solver="HIGHS", mip_rel_gap=1e-9) == approx(undiscounted / 1.1)
+
+
+def test_a_plant_of_no_mass_that_is_billed_counts_as_built():
+    # No optimum builds it, but a plan that a time limit leaves may, and must then cost what the model says.
+    framework = isru.Model(well({"plants.well.operating_usd_per_year": [[0, 70], [1000, 70]]})).framework
+    plant, problem = framework.plants["well"], single_plan(framework)
+    forced = replace(problem, constraints=[*problem.constraints, plant.made == 1, plant.size == 0])
+    with start_optimiser(Options(), False, None) as optimiser:
+        assert optimiser.optimise(forced).total_cost_usd == approx(50_070)
