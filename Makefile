@@ -2,8 +2,9 @@ PYTHON ?= python3
 READY := .venv/.ready
 BIN := $(CURDIR)/.venv/bin
 RUN := PATH="$(BIN):$$PATH" PYTHONPATH="$(CURDIR)/notebooks" env -u MPLBACKEND
+PYTEST := OPENBLAS_NUM_THREADS=1 pytest -q -n 2
 
-.PHONY: all table5 sensitivities book test studies bench notebooks
+.PHONY: all table5 sensitivities book test test-all studies bench notebooks
 .NOTPARALLEL:
 
 all: table5 book
@@ -32,13 +33,18 @@ book: $(READY)
 	@$(RUN) jupyter-book build --config _build/config.yml --warningiserror --keep-going --quiet . > /dev/null
 	@echo "The book is in _build/html/index.html"
 
+# The linters run beside the book's build, which uses one core.
 test: $(READY)
-	@$(RUN) ruff check .
-	@$(RUN) ruff format --check .
-	@$(RUN) mypy
-	@$(RUN) lint-imports --no-logo
-	@$(MAKE) --no-print-directory book
-	@$(RUN) OPENBLAS_NUM_THREADS=1 pytest -q -n 2 --dist loadfile --no-loadscope-reorder -m "" --nbval --nbval-current-env notebooks tests
+	@$(RUN) sh -c 'ruff check . && ruff format --check . && mypy && lint-imports --no-logo' & linters=$$!; \
+	$(MAKE) --no-print-directory book; built=$$?; wait $$linters && exit $$built
+	@$(RUN) $(PYTEST) --dist loadfile --no-loadscope-reorder -m "not tool" --nbval --nbval-current-env notebooks tests
+
+# Also the checks that install or start a whole tool. Gurobi is kept apart, or cvxpy would
+# make it the default solver. It is not pinned, because its free licence expires.
+test-all: test
+	@$(RUN) $(PYTEST) -m tool -k "not GUROBI"
+	@"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --upgrade --target .venv/gurobi gurobipy
+	@PYTHONPATH="$(CURDIR)/.venv/gurobi" "$(BIN)/pytest" -q -m tool -k GUROBI
 
 # ONLY="stress sized" limits this to some studies; for `notebooks`, to some notebooks.
 studies: $(READY)

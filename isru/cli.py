@@ -488,6 +488,7 @@ def main() -> None:
     code = run(sys.argv[1:])
     with suppress(OSError):  # `run` has reported it, and Python would do so again
         sys.stdout.close()
+    sys.stdout = sys.stderr  # for what a solver prints at exit
     sys.exit(code)
 
 

@@ -6,12 +6,15 @@ on:
     branches: [main]
   pull_request:
   workflow_dispatch:
+  schedule:
+    - cron: "0 5 * * 1"
 
 permissions:
   contents: read
 
 jobs:
   test:
+    if: github.event_name != 'schedule'
     runs-on: ubuntu-latest
     timeout-minutes: 45
     steps:
@@ -22,7 +25,7 @@ jobs:
         with:
           python-version: "3.11"
       - name: Run every check, nbval included, and build the book
-        run: make test
+        run: make test test-all
         env:
           BOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
           CHROMIUM: /usr/bin/google-chrome
@@ -30,6 +33,24 @@ jobs:
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  # The package uses some of cvxpy's internals, which a new release may change.
+  newest:
+    if: github.event_name == 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - name: Run the quick tests with the newest cvxpy and HiGHS
+        run: |
+          pip install -r requirements.txt
+          pip install --upgrade "cvxpy<2" highspy
+          pytest -q -n 2
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'

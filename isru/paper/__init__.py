@@ -1,8 +1,7 @@
 """The paper's case study, the ways to read it, and its published results."""
 
-from isru.paper.campaign import case
+from isru.paper.campaign import RANGES, case
 from isru.paper.published import PUBLISHED, compare, label, reported
-from isru.paper.ranges import RANGES
 from isru.paper.readings import RIVALS, SWITCHES
 
 __all__ = [

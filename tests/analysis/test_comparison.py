@@ -81,3 +81,14 @@ def test_the_command(tmp_path):
 def test_launchers_are_added_up_over_their_departures():
     twice = {"arcs.up.departs": [0, 3], "demands.cargo.days": [1, 4], "nodes.B.storage": "none"}
     assert "launch   up: 3 in a, 6 in b" in comparison_lines(isru.solve(hop(LAUNCH)), isru.solve(hop(LAUNCH | twice)))
+
+
+def test_a_saving_that_is_only_rounding_is_not_proved():
+    plan = isru.solve(well())
+    a_hair_less = replace(plan, total_cost_usd=plan.lower_bound_usd - 1e-8)
+    assert comparison_summary(a_hair_less, plan)["exceeds_gaps"] is False
+
+
+def test_a_small_change_of_size_is_listed():
+    lines = comparison_lines(isru.solve(well()), isru.solve(well({"demands.water.amount": 5010})))
+    assert "plant    well: 500 kg in a, 501 kg in b" in lines

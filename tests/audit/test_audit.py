@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+import pandas as pd
 import pytest
 from builders import FERRY, LAUNCH, SALE, SIZED, hop, well
 
@@ -136,3 +137,52 @@ def test_the_audit_sees_a_small_demand_beside_large_masses():
     plan = isru.solve(hop({"demands.cargo.amount": 1e-5}))
     more = replace(plan, scenario=hop({"demands.cargo.amount": 2e-5}))
     assert any("balance of cargo" in fault for fault in isru.audit.faults(more))
+
+
+def with_tables(plan, **tables):
+    return replace(plan, tables=plan.tables | tables)
+
+
+def faults_in(plan, changes=None):
+    """The faults of a plan, as one text, in its own scenario or in a changed one."""
+    return "\n".join(isru.audit.faults(replace(plan, scenario=isru.change(plan.scenario, changes or {}))))
+
+
+def test_rows_of_one_day_are_added_up():
+    hopped, sale, ferry = solved("hop"), solved("sale"), solved("ferry")
+    four_tugs = with_tables(hopped, purchases=pd.concat([hopped.purchases] * 4))
+    assert "supply tug on day 0: 4 is over 3" in faults_in(four_tugs)
+    assert "sale to water on day 365: 10,000 is over" in faults_in(with_tables(sale, sales=pd.concat([sale.sales] * 2)))
+    twice = {name: ferry.tables[name] for name in ("flights", "loads", "riders")}
+    twice = {name: pd.concat([table, table.assign(flight=1)]) for name, table in twice.items()}
+    assert "launchers on up, day 0: mass: 12,800 is over" in faults_in(with_tables(ferry, **twice))
+
+
+def test_a_purchase_must_be_made_where_it_is_offered():
+    assert "supply fuel on day 0: is not on offer" in faults_in(solved("hop"), {"supplies.fuel.node": "B"})
+
+
+def test_a_stack_must_share_one_engine():
+    plan = solved("ferry")
+    assert "unlike vehicles in one stack" in faults_in(with_tables(plan, riders=plan.riders[:0]))
+
+
+@pytest.mark.filterwarnings("ignore::isru.InputWarning")
+def test_a_flight_must_end_within_the_horizon():
+    assert "no such window" in faults_in(solved("hop"), {"horizon_days": 0.5, "demands": {}})
+
+
+def test_a_design_must_be_within_its_largest_size():
+    found = faults_in(solved("sized"), {"vehicles.tug.design.max_capacity_kg": 3000})
+    assert "vehicle tug: capacity: 3,125 is over 3,000" in found
+
+
+def test_a_plant_makes_nothing_before_its_day():
+    plan = solved("well")
+    late = with_tables(plan, plants=plan.plants.assign(day=365.0))
+    assert "output of well: 5,000 is over 0" in faults_in(late, {"sites.well.day": 365})
+
+
+def test_a_type_that_is_used_is_not_also_unused():
+    unused = pd.DataFrame({"kind": ["vehicle"], "name": ["tug"]})
+    assert "is paid twice" in faults_in(with_tables(solved("hop"), unused_development=unused))

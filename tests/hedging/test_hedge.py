@@ -104,6 +104,22 @@ def test_a_search_cut_short_is_still_no_dearer_than_committing(monkeypatch):
     assert "hedging  saves at most $7,700, and perhaps nothing" in str(hedged)
 
 
+def test_the_range_of_a_value_is_what_the_bounds_allow():
+    hedged = replace(isru.hedge(isru.load(WELL), WELL_FUTURES, values=True), lower_bound_usd=11_000.0)
+    knowing, hedging = hedged.value_of_knowing, hedged.value_of_hedging
+    assert (knowing.least_usd, knowing.usd, knowing.most_usd) == approx((4700, 5700, 5700))
+    assert (hedging.least_usd, hedging.usd, hedging.most_usd) == approx((2000, 2000, 3000))
+
+
+def test_with_sales_the_gap_counts_those_that_are_expected_to_be_on_offer():
+    hedged = replace(isru.hedge(well(SALE), either(1, HALF)), total_cost_usd=-8750.0, lower_bound_usd=-9750.0)
+    assert hedged.gap == approx(1000 / (0.5 * 25_000 + 0.5 * 12_500 - 8750))
+
+
+def test_a_plant_on_the_day_that_the_future_is_known_is_no_commitment():
+    assert isru.hedge(well(), either(0, HALF)).plant_mass_kg == {}
+
+
 def cut_short(best):
     return lambda *arguments, **options: replace(best(*arguments, **options), status="time_limit", lower_bound_usd=0.0)
 

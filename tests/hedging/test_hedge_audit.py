@@ -18,7 +18,6 @@ def solved_apart(scenario, changes, day):
     return replace(hedged, plans=plans, total_cost_usd=cost, lower_bound_usd=cost)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "changes", "fault", "sound_until", "caught_from"),
     [

@@ -79,3 +79,15 @@ def test_a_plant_cannot_use_what_is_made_later():
     assert isru.audit.faults(replace(plan, tables=whole)) == []
     faults = isru.audit.faults(replace(plan, tables=whole, scenario=too_late))
     assert "lack of ice on day 146" in faults[0]
+
+
+def test_what_a_crew_has_eaten_no_longer_boils_off():
+    # Half the food is lost in the day. Eating 1 kg evenly takes the integral of 2^t, which is 1 / ln 2 kg.
+    changes = {
+        "commodities.crew": {"unit_mass_kg": 80, "uses_kg_per_day": {"food": 1}},
+        "commodities.food": {"boil_off_per_day": "50%"},
+        "supplies": {name: {"item": name, "node": "A", "days": 0, "price_usd": 1} for name in ("crew", "food")},
+        "demands.cargo": {"item": "crew", "node": "B", "days": 1, "amount": 1},
+        "arcs.up.delta_v_km_s": 0,
+    }
+    assert cost(hop(changes)) == approx(1 + 1 / math.log(2))

@@ -177,3 +177,7 @@ def test_grams_and_kilotonnes(size):
 
 def test_a_tiny_load_still_needs_a_whole_tug():
     assert cost(hop({"demands.cargo.amount": 0.001, "arcs.up.delta_v_km_s": HALVING})) == approx(1500.001)
+
+
+def test_two_demands_for_one_item_on_one_day_add_up():
+    assert cost(hop({"demands.more": {"item": "cargo", "node": "B", "days": 1, "amount": 500}})) == approx(4000)

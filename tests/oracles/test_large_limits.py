@@ -5,7 +5,7 @@ import json
 import cvxpy as cp
 import numpy as np
 import pytest
-from builders import CASES, SALE, cost, either, expected_cost, hop, well
+from builders import CASES, SALE, SIZED, cost, either, expected_cost, hop, well
 from campaigns import draws
 from large_limits import pair
 from pytest import approx
@@ -13,6 +13,7 @@ from pytest import approx
 import isru
 from isru.milp import highs
 from isru.milp.large_limits import LARGE
+from isru.solver.problem import single_plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
 KNOWN = json.loads((CASES / "no_limit/expected.json").read_text())
@@ -33,7 +34,7 @@ def test_one_of_them_as_a_hedge():
     assert found == approx(KNOWN["billion_1.yaml"]["total_cost_usd"], rel=1e-6)
 
 
-@draws(1, 2, 3)
+@draws(3, 5, 7, 11, 19, 30, 40, 42, 48, 55, 71, 73, 87, 101, 141, 145)
 def test_a_generated_campaign_costs_what_its_twin_does(seed):
     drawn = pair(seed)
 
@@ -57,6 +58,14 @@ def test_no_solver_is_shown_such_a_limit(formulation, monkeypatch):
     assert cost(model, formulation=formulation) == approx(3500)
     limits = np.concatenate([np.r_[each.upper, each.lower, each.row_upper] for each in shown])
     assert np.abs(limits[np.isfinite(limits)]).max() <= LARGE
+
+
+def test_a_huge_supply_of_a_sized_type_keeps_the_price_of_one():
+    # Its count has 50 binary digits, and scaling by the highest would lose the lowest.
+    program = single_plan(isru.Model(hop(SIZED | {"supplies.tug.amount": 1e15})).framework).compile()
+    prices = program.columns_of(each for each in program.columns if each.name().endswith("_usd"))
+    assert 1e-3 < abs(program.A[:, prices]).data.min()
+    assert cost(hop(SIZED | {"supplies.tug.amount": 1e15})) == approx(4850)
 
 
 BOLTS = {"commodities.bolt": {"unit_mass_kg": 1}}

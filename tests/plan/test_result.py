@@ -7,6 +7,7 @@ from builders import CASES, SALE, TENTH, hop, well
 from pytest import approx
 
 import isru
+from isru.plan import Objective
 from isru.scenario.money import format_cost
 
 
@@ -22,6 +23,15 @@ def test_the_gap_is_a_share_of_the_cost_and_the_sales_on_offer():
 
 def test_without_sales_the_gap_is_a_share_of_the_cost():
     assert isru.Plan(well(), "time_limit", 1000.0, 750.0).gap == approx(0.25)
+
+
+def test_the_gap_of_another_objective_is_a_share_of_that():
+    assert isru.Plan(well(), "time_limit", 1000.0, objective=Objective(-40.0, -50.0)).gap == approx(0.25)
+
+
+def test_an_existing_plant_is_not_among_the_masses_built():
+    old = {"plant": "well", "node": "base", "day": 0, "existing_kg": 200}
+    assert isru.solve(well({"sites.old": old})).plant_mass_kg == approx({"well": 300})
 
 
 def test_the_cash_flow_of_a_mine():

@@ -1,13 +1,16 @@
-"""The package on its own, installed outside the checkout with none of the book's dependencies."""
+"""The package on its own, installed outside the checkout with none of the book's dependencies; and their pins."""
 
 import json
 import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import requires
 
 import pytest
 from builders import EXPECTED, ROOT
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 
 def sh(*command, **options):
@@ -58,3 +61,24 @@ def test_wheel_and_git_url_with_every_dependency_at_its_floor(tmp_path, monkeypa
         sh(*pip, "uninstall", "--yes", "isru")
         assert not (venv / "bin/isru").exists()
     assert sh(*pip, "freeze") == installed  # so all of that ran at those versions
+
+
+def needed_by(name):
+    """The names of a package and of all that it needs here."""
+    found, waiting = set(), [(name, frozenset())]
+    while waiting:
+        name, extras = each = waiting.pop()
+        if each not in found:
+            found.add(each)
+            for needed in map(Requirement, requires(name) or ()):
+                if not needed.marker or any(needed.marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+                    waiting.append((canonicalize_name(needed.name), frozenset(needed.extras)))
+    return {name for name, _ in found}
+
+
+@pytest.mark.skipif(sys.platform != "linux" or sys.version_info[:2] != (3, 11), reason="the pins are of this platform")
+def test_all_that_builds_the_book_is_pinned():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pinned = {canonicalize_name(Requirement(line).name) for line in lines if "==" in line}
+    needed = needed_by("jupyter-book") | needed_by("sphinx-mathjax-offline")
+    assert {"myst-nb", "pydata-sphinx-theme"} <= needed <= pinned

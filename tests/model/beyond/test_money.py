@@ -182,6 +182,11 @@ def test_the_model_itself_discounts_each_kind_of_cost(changes, undiscounted):
     assert problem.solve(solver="HIGHS", mip_rel_gap=1e-9) == approx(undiscounted / 1.1)
 
 
+def test_the_model_itself_discounts_the_bills_of_a_plant():
+    problem = isru.Model(well(TENTH | {"plants.well.operating_usd_per_year": [[0, 0], [1000, 2200]]})).problem()
+    assert problem.solve(solver="HIGHS") == approx(10_000 + 1100 / 1.1)
+
+
 def test_a_plant_of_no_mass_that_is_billed_counts_as_built():
     # No optimum builds it, but a plan that a time limit leaves may, and must then cost what the model says.
     framework = isru.Model(well({"plants.well.operating_usd_per_year": [[0, 70], [1000, 70]]})).framework
