@@ -1,7 +1,7 @@
 """The ledger of one audit, in which every check records what it finds."""
 
 import math
-from collections import namedtuple
+from collections import defaultdict, namedtuple
 from functools import cache
 from typing import Any
 
@@ -97,6 +97,12 @@ class Ledger:
         self.calendar = AuditCalendar(self.scenario, plan_days)
         for days in day_columns:
             days[:] = map(self.calendar.snap, days)
+        snap = self.calendar.snap
+        self._outages: dict[tuple[str | None, str | None], Outages] = defaultdict(list)
+        for outage in self.scenario.outages.values():
+            last = math.inf if outage.to_day is None else snap(outage.to_day)
+            span = snap(outage.from_day), last, outage.level
+            self._outages[outage.site, outage.arc].append(span)
         self.windows = {
             name: self._windows(arc) for name, arc in self.scenario.arcs.items()
         }
@@ -117,13 +123,7 @@ class Ledger:
 
     def outages(self, site: str | None = None, arc: str | None = None) -> Outages:
         """List the outages of one site, or of one arc."""
-        snap = self.calendar.snap
-        found = []
-        for outage in self.scenario.outages.values():
-            if outage.site == site and outage.arc == arc:
-                last = math.inf if outage.to_day is None else snap(outage.to_day)
-                found.append((snap(outage.from_day), last, outage.level))
-        return found
+        return self._outages[site, arc]
 
     def end_of_life(self, name: str) -> float:
         """Return the day on which a site's plant wears out, or infinity."""

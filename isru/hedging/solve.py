@@ -164,7 +164,9 @@ def _solve_program(
     result = _best_hedge(program, optimiser.with_share_of_time(share))
     if result.found and values:
         add = partial(_add_values, result, program, optimiser)
-        return or_with_warning(result, add, "the search for the VSS and the EVPI")
+        what = "the search for the VSS and the EVPI"
+        # A failed audit there puts the hedge in doubt too, so it stays an error.
+        return or_with_warning(result, add, what, (SolverError, MemoryError))
     if not result.found and has_feature("diagnosis"):
         from isru.hedging.explain import explain_hedge
 
@@ -198,15 +200,17 @@ def _hedge_few_at_a_time(
     while count < 4 * len(program.frameworks):
         if result.status == "optimal" or optimiser.deadline.has_passed():
             break
+        plans, bound = {}, None
         with suppress(*FAILURES):  # the result in hand will do
             plans = plans_from_few_futures(program, optimiser, count)
-            if plans:
-                unproved = replace(result, status="time_limit")
-                result = _improve(unproved, plans, None, optimiser.gap)
-            if plans and not has_bound:
-                has_bound = True
+        if plans:
+            unproved = replace(result, status="time_limit")
+            result = _improve(unproved, plans, None, optimiser.gap)
+        if plans and not has_bound:
+            has_bound = True
+            with suppress(*FAILURES):
                 bound = wait_and_see_bound(program, optimiser)
-                result = _improve(result, plans, bound, optimiser.gap)
+            result = _improve(result, plans, bound, optimiser.gap)
         count *= 4
     return result
 

@@ -155,12 +155,15 @@ def start_optimiser(
 
 
 def or_with_warning(
-    result: AnyResult, improve: Callable[[], AnyResult], what: str
+    result: AnyResult,
+    improve: Callable[[], AnyResult],
+    what: str,
+    failures: tuple[type[Exception], ...] = (Exception,),
 ) -> AnyResult:
     """Return ``improve()``. If that fails, return the result in hand with a warning."""
     try:
         return improve()
-    except Exception as error:
+    except failures as error:
         cause = _one_line(error) or type(error).__name__
         return replace(result, warnings=(*result.warnings, f"{what} failed: {cause}"))
 
