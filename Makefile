@@ -37,14 +37,14 @@ book: $(READY)
 test: $(READY)
 	@$(RUN) sh -c 'ruff check . && ruff format --check . && mypy && lint-imports --no-logo' & linters=$$!; \
 	$(MAKE) --no-print-directory book; built=$$?; wait $$linters && exit $$built
-	@$(RUN) $(PYTEST) --dist loadfile --no-loadscope-reorder -m "not tool" --nbval --nbval-current-env notebooks tests
+	@$(RUN) $(PYTEST) --dist loadfile --no-loadscope-reorder -m "not extended" --nbval --nbval-current-env notebooks tests
 
-# Also the checks that install or start a whole tool. Gurobi is kept apart, or cvxpy would
-# make it the default solver. It is not pinned, because its free licence expires.
+# Also the checks that start a whole tool or repeat a large solve. Gurobi is kept apart, or
+# cvxpy would make it the default solver. It is not pinned, because its free licence expires.
 test-all: test
-	@$(RUN) $(PYTEST) -m tool -k "not GUROBI"
+	@$(RUN) $(PYTEST) -m extended -k "not GUROBI"
 	@"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --upgrade --target .venv/gurobi gurobipy
-	@PYTHONPATH="$(CURDIR)/.venv/gurobi" "$(BIN)/pytest" -q -m tool -k GUROBI
+	@PYTHONPATH="$(CURDIR)/.venv/gurobi" "$(BIN)/pytest" -q -m extended -k GUROBI
 
 # ONLY="stress sized" limits this to some studies; for `notebooks`, to some notebooks.
 studies: $(READY)

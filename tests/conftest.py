@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -15,6 +16,12 @@ settings.load_profile("seeded")
 
 # Kernels that papermill starts must find this environment's Python first.
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def pytest_collection_finish():
+    """cvxpy makes many small objects, and Python would keep looking for garbage among all that is imported."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -30,9 +30,8 @@ def test_solve_save_and_audit(tmp_path):
     assert "plant_mass_kg does not match" in done.stderr
 
 
-@pytest.mark.slow
 def test_no_plan_exits_1_with_shortfalls():
-    done = run_program("solve", ONE_LEG, "--json", "--set", "supplies.payload.amount=9000")
+    done = run("solve", ONE_LEG, "--json", "--set", "supplies.payload.amount=9000")
     result = json.loads(done.stdout)
     assert (done.returncode, result["status"], result["total_cost_usd"]) == (1, "infeasible", None)
     assert result["shortfalls"] == [{"item": "payload", "node": "GEO", "day": 2, "amount": pytest.approx(1000)}]

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
@@ -15,23 +16,29 @@ BROWSER = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 PAGES = sorted(path for folder in ("book", "notebooks") for path in (HTML / folder).glob("*.html"))
+DESKTOP, PHONE = ({"width": width, "height": 850} for width in (1280, 390))
 pytestmark = [
     pytest.mark.book,
     pytest.mark.skipif(not BROWSER and not os.environ.get("ISRU_NEED_BROWSER"), reason="Chromium is not installed"),
 ]
 
 
-@pytest.fixture(scope="module", params=[1280, 390], ids=["desktop", "phone"])
-def page(request):
+@pytest.fixture(scope="module")
+def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER)
-        page = browser.new_context(viewport={"width": request.param, "height": 850}, offline=True).new_page()
+        page = browser.new_context(viewport=DESKTOP, offline=True).new_page()
         page.complaints = []
         page.on("console", lambda message: message.type == "error" and page.complaints.append(message.text))
         page.on("pageerror", lambda error: page.complaints.append(str(error)))
         page.on("requestfailed", lambda request: "ABORTED" in request.failure or page.complaints.append(request.url))
         yield page
         browser.close()
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'id="([^"]*)"', path.read_text()))
 
 
 def test_every_page(page):
@@ -47,10 +54,11 @@ def test_every_page(page):
             if link.scheme == "file":
                 target = Path(unquote(link.path))
                 assert target.exists(), f"{path.name}: {link.path}"
-                assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(), (
-                    f"{path.name}: {link}"
-                )
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{path.name} scrolls sideways"
+                assert not link.fragment or unquote(link.fragment) in anchors(target), f"{path.name}: {link}"
+        for screen in (PHONE, DESKTOP):
+            page.set_viewport_size(screen)
+            width = page.evaluate("document.documentElement.scrollWidth")
+            assert width <= screen["width"], f"{path.name} scrolls sideways"
         chapter = re.match(r"\d*", page.inner_text("article h1"))[0] or "0"
         captions = re.findall(r"^(?:Figure|Table) (\d+)\.\d+\.", page.inner_text("article"), re.M)
         assert set(captions) <= {chapter}, path.name
@@ -62,8 +70,10 @@ def test_search_finds_a_term(page):
     expect(page.locator("#search-results li a").first).to_be_visible(timeout=60_000)
 
 
-def test_the_menu_opens(page):
+@pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_the_menu_opens(page, screen):
     page = page.context.new_page()  # a tab remembers how far its menu was scrolled
+    page.set_viewport_size(screen)
     page.goto((HTML / "notebooks/index.html").as_uri())
     link, toggle = (
         page.get_by_role("link", name="Network flows").first,

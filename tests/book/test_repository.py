@@ -19,7 +19,7 @@ def test_a_local_build_has_no_address():
         configuration("example/isru")
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_chapter_links_to_the_repository_and_opens_on_binder(tmp_path):
     shutil.copytree(ROOT / "book/static", tmp_path / "book/static")
     (tmp_path / "notebooks").mkdir()

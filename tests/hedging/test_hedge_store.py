@@ -93,7 +93,7 @@ def test_exit_codes():
     assert (bad.returncode, bad.stdout, len(bad.stderr.splitlines())) == (2, "", 2)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_the_notebook_runs_two_files(tmp_path):
     files = {"scenario": str(WELL), "futures": str(WELL_FUTURES), "out": str(tmp_path / "hedged")}
     run_notebook("hedge.ipynb", tmp_path / "run.ipynb", values="false", **files)
@@ -101,7 +101,7 @@ def test_the_notebook_runs_two_files(tmp_path):
     assert (hedged.total_cost_usd, hedged.value_of_hedging) == (pytest.approx(12_000), None)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_the_notebook_refuses_bad_parameters(tmp_path):
     with pytest.raises(papermill.PapermillExecutionError, match="(?s)did you mean 'futures'.*give both files"):
         run_notebook("hedge.ipynb", tmp_path / "run.ipynb", scenario=str(WELL), future=str(WELL_FUTURES))

@@ -10,7 +10,9 @@ import isru
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("solver", ["scip", "SCIPY", pytest.param("GUROBI", marks=pytest.mark.tool)])
+@pytest.mark.parametrize(
+    "solver", ["scip", *(pytest.param(name, marks=pytest.mark.extended) for name in ("SCIPY", "GUROBI"))]
+)
 def test_other_solvers(solver):
     with_a_constant = well({"sites.well.mass_kg": 200})
     for scenario in (hop(SIZED), with_a_constant, isru.load(random_campaign(9))):

@@ -50,7 +50,7 @@ def start(ending, years):
     return program
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 @pytest.mark.parametrize(
     ("years", "sent", "code"),
     [(IN_THIS_PROCESS, signal.SIGTERM, 143), (IN_A_CHILD, signal.SIGTERM, 143), (IN_A_CHILD, signal.SIGKILL, -9)],
@@ -63,14 +63,14 @@ def test_a_signal_ends_the_program_with_its_own_code(years, sent, code):
     assert program.returncode == code
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_program_may_end_while_its_daemon_thread_solves():
     program = start("threading.Thread(target=solve, daemon=True).start(); stepped.wait(); sys.exit(7)", IN_THIS_PROCESS)
     assert program.communicate(timeout=120) == ("", "")
     assert program.returncode == 7
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("options", [{"formulation": "plain"}, {"threads": 2}, {"solver": "SCIPY"}])
 def test_an_exception_from_a_signal_handler_leaves_nothing_running(options, monkeypatch):
     def fail(*_):
@@ -126,7 +126,7 @@ def test_a_child_that_fails_or_dies_is_reported(function, error):
         child.wait(lambda: False)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_ctrl_c_stops_the_studies(tmp_path):
     """Each job is a notebook that would run for hours, and more are queued than there are cores."""
     script = tmp_path / "studies_run.py"

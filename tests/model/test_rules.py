@@ -128,7 +128,7 @@ def test_a_copy_of_a_solved_model_is_its_own(duplicate):
         isru.solve(other)
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_a_model_in_another_process():
     pickled = subprocess.check_output(
         [sys.executable, "-c", "import isru, pickle; print(pickle.dumps(isru.Model(isru.example('well'))).hex())"]

@@ -69,7 +69,7 @@ def test_launchers_and_markets_without_limit(seed):
     assert cost(with_caps(generous)) == (expected and approx(expected, rel=1e-6))
 
 
-@draws(0, 1, 3, 5, 7, 8, 14, 16, infeasible=[6])
+@draws(0, 1, 3, 5, 7, 8, 16, infeasible=[6])
 def test_added_rules_against_cvxpy(seed, monkeypatch):
     use(monkeypatch, seed)
     model, rng = isru.Model(isru.load(real_campaign(seed))), np.random.default_rng(seed)

@@ -114,19 +114,19 @@ def test_the_notebook_takes_every_argument():
     assert set(papermill.inspect_notebook(NOTEBOOKS / "case.ipynb")) == expected
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_notebook_reads_false_as_false(tmp_path):
     run_notebook("case.ipynb", tmp_path / "run.ipynb", setup="false", years="1", out=str(tmp_path / "plan"))
     assert isru.load_plan(tmp_path / "plan").scenario == case("distributed", setup=False, years=1)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_notebook_runs_a_file(tmp_path):
     run_notebook("case.ipynb", tmp_path / "run.ipynb", scenario=str(CASES / "one_leg.yaml"), out=str(tmp_path / "plan"))
     assert isru.load_plan(tmp_path / "plan").total_cost_usd == pytest.approx(EXPECTED["one_leg.yaml"]["total_cost_usd"])
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
@@ -140,7 +140,7 @@ def test_notebook_refuses_bad_parameters(tmp_path, parameters, message):
         run_notebook("case.ipynb", tmp_path / "run.ipynb", **parameters)
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_compare_sets_a_plan_beside_its_published_case():
     plan = isru.solve(case("concentrated", setup=True, reading="calibrated"))
     [(_, column)] = isru.paper.compare({("concentrated", True): plan}).items()

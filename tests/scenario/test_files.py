@@ -217,11 +217,14 @@ NO_MIXTURE = (re.search("mixture: .*", TEXT)[0], "mixture: {}")
 def test_published_json_schema():
     schema = json.loads((ROOT / "book/static/scenario.schema.json").read_text())
     assert schema == json_schema(), "run `make notebooks`"
+    kind = jsonschema.validators.validator_for(schema)
+    kind.check_schema(schema)
+    validator = kind(schema)
     for path in [*CASES.glob("*.yaml"), *map(examples.path_of, examples.ABOUT)]:
-        jsonschema.validate(YAML(typ="safe").load(path), schema)
+        validator.validate(YAML(typ="safe").load(path))
     for old, new in (("isp_s", "isp"), ("6000", "-6000"), ("storage: none", "storage: nine"), NO_MIXTURE):
         with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate(YAML(typ="safe").load(TEXT.replace(old, new)), schema)
+            validator.validate(YAML(typ="safe").load(TEXT.replace(old, new)))
 
 
 def test_a_no_break_space_is_named(read):

@@ -56,7 +56,7 @@ def test_an_empty_value(value, warned):
     assert ("warning: --set arcs.launch.cost_usd_per_kg: the value is empty" in done.stderr) == warned
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_folder_name_that_papermill_made_a_number(tmp_path):
     scenario = str(CASES / "one_leg.yaml")
     notebook = run_notebook("case.ipynb", tmp_path / "run.ipynb", cwd=tmp_path, scenario=scenario, out=0)

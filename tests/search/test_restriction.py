@@ -55,6 +55,7 @@ def test_the_first_plan_is_near_to_a_new_tug_for_each_delivery(first_plan, one_t
     assert one_tug_each < first_plan(dense_timetable(DAYS)).total_cost_usd < 1.05 * one_tug_each
 
 
+@pytest.mark.extended
 def test_shortcuts_improve_on_the_first_plan(monkeypatch, one_tug_each):
     def stop(self, program, state):
         state.deadline.interrupt.requested = True

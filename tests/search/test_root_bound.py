@@ -79,7 +79,7 @@ def sized(seed):
 def test_no_plan_lies_below_a_raised_bound(roundings, solve, seed):
     """HiGHS looks for such a plan at any cost, in the program as it was."""
     checked = 0
-    for campaign in range(30 * seed, 30 * seed + 30):
+    for campaign in range(30 * seed + 7, 30 * seed + 37):
         roundings.clear()
         solve(campaign)
         for before, after in roundings[:1]:

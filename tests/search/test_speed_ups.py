@@ -39,7 +39,7 @@ def test_our_tree_does_not_hold_up_a_campaign_that_suits_highs(nodes):
     assert len(nodes) < 2000
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_an_infeasible_relaxation_ends_the_search(monkeypatch, nodes):
     opened = []
     monkeypatch.setattr("isru.diagnosis.explain.explain", lambda *given: opened.append(len(nodes)) or explain(*given))
@@ -48,7 +48,7 @@ def test_an_infeasible_relaxation_ends_the_search(monkeypatch, nodes):
     assert opened == [0]
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("search", ["default", "fallback"])
 def test_a_solve_gives_the_same_plan_each_time(monkeypatch, nodes, search):
     use(monkeypatch, search)
@@ -61,7 +61,7 @@ def test_a_solve_gives_the_same_plan_each_time(monkeypatch, nodes, search):
     assert runs[0] == runs[1]
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_highs_takes_over_from_a_tree_that_stalls(monkeypatch, nodes):
     scenario = isru.paper.case("concentrated", years=2)
     optimum, whole_tree = isru.solve(scenario).total_cost_usd, len(nodes)
@@ -163,7 +163,7 @@ def test_the_bound_from_unlike_units_is_raised_to_the_cost_of_like_ones(monkeypa
     assert (plan.total_cost_usd, plan.lower_bound_usd) == approx([2 * 1725 + 3125 + 1525] * 2, rel=1e-5)
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_only_a_large_campaign_branches_on_capacity(monkeypatch):
     parts, tree = [], SpatialBranching._new_tree
     monkeypatch.setattr(

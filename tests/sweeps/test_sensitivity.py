@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -19,10 +20,15 @@ from studies import runs, sensitivities
 from studies.notebook import NOTEBOOKS, run_notebook
 
 
+@cache
+def short_plan():
+    return isru.solve(case("none", years=1))
+
+
 @pytest.fixture
-def solved_here(monkeypatch):
+def solved_here(monkeypatch, without_figures):
     """Replaces the workers with one short solve, and returns the scenarios that they were given."""
-    asked, plan = [], isru.solve(case("none", years=1))
+    asked, plan = [], short_plan()
 
     def run_jobs(work, jobs, *_, **__):
         for key, (data, _options) in jobs:
@@ -33,7 +39,7 @@ def solved_here(monkeypatch):
     return asked
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_the_documented_command_in_an_empty_folder(tmp_path):
     shutil.copy(NOTEBOOKS / "sweep.ipynb", tmp_path)
     alone = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -168,13 +174,13 @@ def test_the_notebook_takes_the_functions_arguments_with_their_defaults():
         assert cell[name]["default"].replace('"', "'") == repr(arguments[name].default)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_the_notebook_refuses_a_misspelt_name(tmp_path):
     with pytest.raises(papermill.PapermillExecutionError, match="unknown parameter 'valeus'; did you mean 'values'"):
         run_notebook("sweep.ipynb", tmp_path / "run.ipynb", valeus="1,2")
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_make_sensitivities_solves_afresh_and_stores_the_books_rows(monkeypatch, tmp_path):
     expected = runs.stored("sensitivities").query("reading == 'calibrated' and parameter == 'years' and value == 2")
 

@@ -106,7 +106,7 @@ def test_a_sweep_in_format_1_resumes_without_solving(tmp_path):
     assert (saved(folder), (folder / "results.csv").read_text()) == (before, results)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_resume_after_sigkill(tmp_path):
     command = ["sweep", str(CASES / "one_leg.yaml"), *VARY, "--out", str(tmp_path), "--jobs", "1"]
     with subprocess.Popen([ISRU, *command], start_new_session=True) as sweep:
@@ -121,7 +121,7 @@ def test_resume_after_sigkill(tmp_path):
     assert_whole(tmp_path)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_cluster_with_a_worker_killed_midway(tmp_path):
     def dask(*arguments, folder):
         (tmp_path / folder).mkdir()  # its own working folder: results must come back over the wire
@@ -160,7 +160,7 @@ def test_any_values_can_be_plotted(values, varied):
     assert sum(len(line.get_xdata()) for line in figure.axes[0].lines) == 2
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_numpy_numbers_and_the_callers_environment(tmp_path):
     before = dict(os.environ)
     vary = {"arcs.up.departs": [np.array([0, 4]), [np.int64(0)]]}
@@ -170,7 +170,7 @@ def test_numpy_numbers_and_the_callers_environment(tmp_path):
     isru.save_plan(isru.solve(hop(), seed=np.int64(1), threads=np.int32(1)), tmp_path / "plan", figures=False)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_script_without_a_main_guard(tmp_path):
     (tmp_path / "mine.py").write_text("import isru\nisru.sweep(isru.example('starter'), {'horizon_days': [9]}, 'out')")
     done = subprocess.run([sys.executable, "mine.py"], cwd=tmp_path, capture_output=True, text=True)
@@ -178,7 +178,7 @@ def test_a_script_without_a_main_guard(tmp_path):
     assert 'if __name__ == "__main__":' in done.stderr.strip().splitlines()[-1]
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_crash_fails_only_the_job_that_caused_it():
     def work(number):
         return os._exit(1) if number == 0 else number
@@ -189,7 +189,7 @@ def test_a_crash_fails_only_the_job_that_caused_it():
     assert results == {1: 1, 2: 2}
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_cluster_with_another_version(tmp_path, monkeypatch):
     def version(name):  # as if this process had a newer isru than the workers
         return "9.9" if os.getpid() == ours else importlib.metadata.version(name)

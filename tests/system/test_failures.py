@@ -136,7 +136,7 @@ def test_oversized_futures_are_refused_before_any_is_expanded(monkeypatch):
         isru.hedge(hop(), {"format": 1, "known_on_day": 1, "futures": listed})
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_an_export_that_does_not_fit_is_not_reported_as_written(tmp_path):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
@@ -146,7 +146,7 @@ def test_an_export_that_does_not_fit_is_not_reported_as_written(tmp_path):
     assert "model.mps: cannot be written: there is no room" in done.stderr
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 def test_a_result_that_cannot_be_printed_is_still_saved(tmp_path):
     with open("/dev/full", "w") as full:

@@ -19,7 +19,7 @@ def sh(*command, **options):
     return done.stdout
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_wheel_and_git_url_with_every_dependency_at_its_floor(tmp_path, monkeypatch):
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # or each command compiles pandas and cvxpy again
     source, venv = tmp_path / "source", tmp_path / "venv"

@@ -28,7 +28,7 @@ def run_copy(script, tmp_path, *arguments):
     return subprocess.run([sys.executable, "-c", checked, *arguments], cwd=tmp_path, capture_output=True, text=True)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 @pytest.mark.parametrize("name", ["one_leg_sized.yaml", "sorties_infeasible.yaml"])
 def test_the_core_solves_without_the_optional_folders(name, tmp_path):
     copy_without(OPTIONAL, tmp_path)
@@ -40,7 +40,7 @@ def test_the_core_solves_without_the_optional_folders(name, tmp_path):
     assert result["total_cost_usd"] == (best and pytest.approx(best, rel=1e-4))
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_hedging_works_without_the_other_optional_folders(tmp_path):
     copy_without(set(OPTIONAL) - {"hedging"}, tmp_path)
     script = "print(round(isru.hedge(isru.example('well'), 'isru/examples/well.futures.yaml').total_cost_usd))"

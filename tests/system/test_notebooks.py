@@ -100,14 +100,14 @@ def nbval(path, *options):
     return subprocess.run(command, cwd=path.parent, env=alone, capture_output=True, text=True)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_method_chapter_runs_alone_in_an_empty_folder(tmp_path):
     shutil.copy(ROOT / "notebooks/rockets.ipynb", tmp_path)
     result = nbval(tmp_path / "rockets.ipynb")
     assert result.returncode == 0, result.stdout
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_nbval_fails_on_a_changed_number_in_a_sentence(tmp_path):
     notebook = read("mars")
     sentence = next(cell for cell in notebook.cells if "text/markdown" in shown(cell)).outputs[0].data
@@ -118,7 +118,7 @@ def test_nbval_fails_on_a_changed_number_in_a_sentence(tmp_path):
     assert "1 failed" in result.stdout
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_nbval_fails_the_sensitivity_chapter_when_the_model_changes(tmp_path):
     """A notebook imports the `isru` beside it first. In this copy, every plant makes a fifth less."""
     for folder in ("isru", "notebooks/studies"):

@@ -39,7 +39,7 @@ IN_CHAPTERS += ("monte_carlo", "sized", "long_run", "discounting")
 TOO_SLOW = ("plant_mass", "break_even", "replacement")
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("study", [name for name in STUDIES if name not in IN_CHAPTERS + TOO_SLOW])
 def test_a_sample_solves_to_the_stored_cost(study):
     table, all_runs = runs.stored(study), runs_of(study)
@@ -52,7 +52,7 @@ def test_a_sample_solves_to_the_stored_cost(study):
     assert row["total_cost_usd"] == pytest.approx(table["total_cost_usd"][chosen], rel=settings.get("gap", 1e-4))
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_make_studies_resumes(tmp_path, monkeypatch):
     done, waiting = (runs.Run({"years": years}, case("none", years=years)) for years in (1, 2))
     monkeypatch.setattr(make_studies, "STUDIES", {"tiny": lambda: [done, waiting]})
@@ -83,7 +83,7 @@ def test_a_failed_run_costs_only_its_own_study(tmp_path, monkeypatch, capsys):
     assert "broken was not stored" in capsys.readouterr().err
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_sigterm_ends_the_workers():
     before = set(psutil.Process().children())
     jobs = on_every_core(time.sleep, [0, 600])
@@ -97,7 +97,7 @@ def test_sigterm_ends_the_workers():
     assert workers and not any(worker.is_running() for worker in workers)
 
 
-@pytest.mark.tool
+@pytest.mark.extended
 def test_a_run_starts_from_the_cheapest_narrower_one(tmp_path, monkeypatch):
     unfit = runs.Run({}, isru.change(case("none", years=1), {"arcs.launch.cost_usd_per_kg": 1e6}))
     narrower = runs.Run({}, case("concentrated", True, years=2))
