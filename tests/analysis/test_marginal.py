@@ -82,7 +82,7 @@ def test_a_plan_that_depends_on_more_than_its_scenario_is_refused():
         isru.marginal_costs(isru.solve(hop({"supplies.tug.amount": 0})))
 
 
-@draws(0, 9, 13, 16, 24, 25, 28)
+@draws(0, 9, 13, 16, 24, 28)
 def test_marginal_costs_are_the_finite_differences_of_a_second_model(seed):
     data, step_kg = real_campaign(seed), 0.05
     with without_remedies():

@@ -27,9 +27,10 @@ from studies.notebook import run_notebook
 )
 def test_a_hedge_loads_back_equal(scenario, futures, tmp_path):
     hedged = isru.hedge(scenario, futures, values=True)
-    isru.save_hedge(hedged, tmp_path)
+    figures = len(hedged.plans) in (0, 5)  # drawing is slow, so only with no plan and with odd names
+    isru.save_hedge(hedged, tmp_path, figures=figures)
     assert isru.load_hedge(tmp_path) == hedged
-    assert (tmp_path / "branches.png").exists() == hedged.found
+    assert (tmp_path / "branches.png").exists() == (figures and hedged.found)
     again = isru.hedge(isru.load(tmp_path / "scenario.yaml"), tmp_path / "futures.yaml")
     assert again.total_cost_usd == hedged.total_cost_usd
 

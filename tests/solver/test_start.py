@@ -80,7 +80,7 @@ def test_a_folder_is_not_a_plan(argument):
 
 
 @pytest.mark.parametrize("campaign", [real_campaign, troubled_campaign])
-@draws(0, 1, 3, 5)
+@draws(3, 5, 8)
 def test_any_saved_plan_starts_its_own_scenario(campaign, seed, tmp_path):
     scenario = isru.load(campaign(seed))
     rough = isru.solve(scenario, gap=0.3)

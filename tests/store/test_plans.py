@@ -40,7 +40,7 @@ def test_names_stay_text(name, tmp_path):
     assert "<b>" not in plan.loads._repr_html_()
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
 def test_a_save_cut_off_at_any_step_leaves_a_whole_plan(tmp_path, monkeypatch, failure):
     old, new = isru.solve(hop()), isru.solve(well())

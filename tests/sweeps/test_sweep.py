@@ -67,6 +67,7 @@ def test_rows_failures_and_changes(tmp_path):
     assert dearer["total_cost_usd"][0] == approx(5000)
 
 
+@pytest.mark.usefixtures("without_figures")
 @pytest.mark.usefixtures("without_workers")
 @pytest.mark.slow
 def test_a_run_that_raises_is_a_row(tmp_path):

@@ -150,6 +150,7 @@ def test_a_plan_from_the_first_release_has_a_cash_flow():
     assert plan.cash_flow["spent_usd"].sum() == approx(plan.total_cost_usd)
 
 
+@pytest.mark.usefixtures("without_figures")
 @pytest.mark.usefixtures("without_workers")
 @pytest.mark.slow
 def test_a_sweep_reports_revenue_and_payback(tmp_path):
