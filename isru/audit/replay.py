@@ -1,5 +1,6 @@
 """The whole audit of one plan, and its checks of trades, balances and costs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from isru.audit.arithmetic import tally
@@ -8,6 +9,7 @@ from isru.audit.hardware import check_plants, check_unused_development, check_ve
 from isru.audit.ledger import Ledger
 from isru.audit.waits import check_waits
 from isru.plan import Plan
+from isru.scenario.schema import Demand, Supply
 
 AMOUNT_COLUMNS = ["amount", "departs", "arrives", "start", "end"]
 
@@ -85,46 +87,53 @@ def _check_numbers(ledger: Ledger, name: str) -> None:
 def _check_purchases(ledger: Ledger) -> None:
     """Check that each purchase is on offer, and record its amount and cost."""
     supplies = ledger.scenario.supplies
-    offers = {name: ledger.calendar.amounts_of(s) for name, s in supplies.items()}
-    drawn = tally()
+    trades = Trades(ledger, supplies)
     for row in ledger.rows("purchases"):
-        supply = supplies[row.supply]
         where = f"supply {row.supply} on day {row.day:g}"
-        matches = (row.item, row.node) == (supply.item, supply.node)
-        on_offer = matches and row.day in offers[row.supply]
-        ledger.require(on_offer, f"{where}: is not on offer")
-        drawn[row.supply, row.day] += row.amount
-        if supply.amount is not None:
-            so_far = drawn[row.supply, row.day]
-            counted = ledger.scenario.is_counted(row.item)
-            most = offers[row.supply].get(row.day, 0.0)
-            ledger.require_at_most(so_far, most, where, counted)
+        ledger.require(trades.is_listed(row.supply, row), f"{where}: is not on offer")
+        trades.check_total(row.supply, row, where)
         ledger.gained[row.node, row.day, row.item] += row.amount
-        ledger.pay("supplies", row.item, row.day, row.amount * supply.price_usd)
+        usd = row.amount * supplies[row.supply].price_usd
+        ledger.pay("supplies", row.item, row.day, usd)
 
 
 def _check_sales(ledger: Ledger) -> None:
     """Check that each sale has a buyer, and record its amount and revenue."""
     demands = ledger.scenario.demands
-    orders = {name: ledger.calendar.amounts_of(d) for name, d in demands.items()}
-    sold = tally()
+    trades = Trades(ledger, demands)
     for row in ledger.rows("sales"):
-        demand = demands[row.demand]
+        price = demands[row.demand].price_usd
         where = f"sale to {row.demand} on day {row.day:g}"
-        matches = (row.item, row.node) == (demand.item, demand.node)
-        wanted = matches and row.day in orders[row.demand]
-        ledger.require(
-            wanted and demand.price_usd is not None,
-            f"{where}: there is no such buyer",
-        )
-        sold[row.demand, row.day] += row.amount
-        so_far = sold[row.demand, row.day]
-        counted = ledger.scenario.is_counted(row.item)
-        most = orders[row.demand].get(row.day, 0.0)
-        ledger.require_at_most(so_far, most, where, counted)
+        has_buyer = trades.is_listed(row.demand, row) and price is not None
+        ledger.require(has_buyer, f"{where}: there is no such buyer")
+        trades.check_total(row.demand, row, where)
         ledger.spent[row.node, row.day, row.item] += row.amount
-        revenue = row.amount * (demand.price_usd or 0)
-        ledger.pay("sales", row.demand, row.day, -revenue)
+        ledger.pay("sales", row.demand, row.day, -row.amount * (price or 0))
+
+
+class Trades:
+    """What some supplies or demands allow on each day, and how much has been traded."""
+
+    def __init__(self, ledger: Ledger, entries: Mapping[str, Supply | Demand]) -> None:
+        self.ledger = ledger
+        self.entries = entries
+        self.most = {name: ledger.calendar.amounts_of(e) for name, e in entries.items()}
+        self.so_far = tally()  # by name and day
+
+    def is_listed(self, name: str, row: Any) -> bool:
+        """Return whether a row has the item, the node and a day of the named entry."""
+        entry = self.entries[name]
+        matches = (row.item, row.node) == (entry.item, entry.node)
+        return matches and row.day in self.most[name]
+
+    def check_total(self, name: str, row: Any, where: str) -> None:
+        """Add a row to its day's total, and check that against any limit."""
+        self.so_far[name, row.day] += row.amount
+        if self.entries[name].amount is not None:
+            most = self.most[name].get(row.day, 0.0)
+            counted = self.ledger.scenario.is_counted(row.item)
+            total = self.so_far[name, row.day]
+            self.ledger.require_at_most(total, most, where, counted)
 
 
 def _check_balances(ledger: Ledger) -> None:

@@ -117,7 +117,7 @@ def run_with_lazy_limits(method: Method, program: Program, state: SearchState) -
         if x is not None:
             limits.restore_near(x)
         elif may_be_unbounded:
-            limits.hidden[:] = False
+            limits.restore_all()
 
     while not state.deadline.has_passed():
         inner = state.child()

@@ -26,21 +26,24 @@ class LargeLimits:
         self.program = program
         self.limits = np.concatenate([program.upper, -program.lower, program.row_upper])
         is_free = program.lower < program.upper
-        may_hide = np.concatenate([is_free, is_free, np.isinf(program.row_lower)])
-        self.hidden = may_hide & (self.limits > LARGE) & (self.limits < np.inf)
-        *_, rows = self._parts(self.hidden)
+        rows = np.isinf(program.row_lower) & (program.row_upper > LARGE)
         if rows.any():  # a right-hand side that only matches a big-M is no limit
             largest = abs(program.A).max(axis=1).toarray().ravel()
             rows &= program.row_upper > LARGE * largest
+        may_hide = np.concatenate([is_free, is_free, rows])
+        self.hidden = may_hide & (self.limits > LARGE) & (self.limits < np.inf)
 
     def relaxation(self) -> Program:
         """Return the program without the hidden limits."""
         if not self.hidden.any():
             return self.program
-        upper, lower, rows = self._parts(np.where(self.hidden, np.inf, self.limits))
+        width = len(self.program.cost)
+        shown = np.where(self.hidden, np.inf, self.limits)
+        upper, lower, rows = np.split(shown, [width, 2 * width])
         return replace(self.program, upper=upper, lower=-lower, row_upper=rows)
 
     def are_kept_by(self, x: Array) -> bool:
+        """Return whether x satisfies every hidden limit."""
         return not (self.hidden & (self._usage(x) > self.limits)).any()
 
     def restore_near(self, x: Array) -> None:
@@ -52,11 +55,13 @@ class LargeLimits:
         cost = self.program.cost
         no_rows = np.zeros(self.program.A.shape[0], dtype=bool)
         gainful: Mask = self.hidden & np.concatenate([cost < 0, cost > 0, no_rows])
-        self.hidden &= ~gainful if gainful.any() else False
+        if gainful.any():
+            self.hidden &= ~gainful
+        else:
+            self.restore_all()
+
+    def restore_all(self) -> None:
+        self.hidden[:] = False
 
     def _usage(self, x: Array) -> Array:
         return np.concatenate([x, -x, self.program.A @ x])
-
-    def _parts(self, vector: np.ndarray) -> list[np.ndarray]:
-        width = len(self.program.cost)
-        return np.split(vector, [width, 2 * width])

@@ -20,7 +20,7 @@ LONG_ROW = 200  # entries; such a row is read again only when no short one has c
 
 
 def reductions(program: "Program", rows: "Mask | bool") -> tuple["Array", "Mask"]:
-    """Return lower upper bounds that keep the optimum, and the rows that can bind.
+    """Return tighter upper bounds that keep the optimum, and the rows that can bind.
 
     A column is *forced* to its lower bound by a row that has no slack. It is
     *dominated* if raising it saves no cost, and helps no row that can bind.

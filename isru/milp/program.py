@@ -217,7 +217,7 @@ def _batches(items: list[Any]) -> Iterator[list[Any]]:
 
 
 def _join(parts: list[Program]) -> Program:
-    """Return the program with the costs and rows of all, in which variables are one."""
+    """Merge programs into one, in which a shared variable has one set of columns."""
     columns: dict[cp.Variable, NDArray[np.intp]] = {}
     places, width = [], 0  # for each part, where its columns go
     for part in parts:
