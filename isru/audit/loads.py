@@ -64,7 +64,7 @@ def consumed(ledger: Ledger, load: ByItem, days: float) -> dict[str, float]:
 
 def stock_after(
     ledger: Ledger, stock: ByItem, added: ByItem, days: float, local_rates: ByItem
-) -> ByItem:
+) -> dict[str, float]:
     """Return the stock after `days` of boil-off, while `added` comes in evenly.
 
     `local_rates` override the commodities' own rates of boil-off.

@@ -17,6 +17,7 @@ from isru.audit.loads import check_arrival, check_capacity, consumed, stock_afte
 from isru.scenario.fields import SAME_DAY
 
 Wait = tuple[str, float, float]  # node, first day and last day
+Vented = dict[tuple[str, float], dict[str, float]]  # by node and day, and then by item
 
 
 def last_wait_begun(waits: list[Wait], node: str, day: float) -> Wait | None:
@@ -65,16 +66,34 @@ def check_waits(ledger: Ledger) -> None:
         )
 
     production = _production_by_wait(ledger, waits)
+    vented = _vented(ledger)
     for wait in waits:
         node, first, last = wait
-        where = f"wait at {node}, days {first:g} to {last:g}"
+        where = _describe(wait)
         if not _has_free_storage(ledger, wait):
             storage = ledger.scenario.nodes[node].storage
             check_capacity(ledger, starts[wait], storage, where)
-        left = _step_through(ledger, wait, starts[wait], production[wait], where)
+        left = _step_through(ledger, wait, starts[wait], production[wait], vented)
         check_arrival(
             ledger, (node, first), (node, last), starts[wait], ends[wait], left, where
         )
+    for node, day in vented:
+        ledger.faults.append(f"vented at {node} on day {day:g}: no wait allows that")
+
+
+def _describe(wait: Wait) -> str:
+    node, first, last = wait
+    return f"wait at {node}, days {first:g} to {last:g}"
+
+
+def _vented(ledger: Ledger) -> Vented:
+    """Total what is vented, by node and day. Counted items cannot be."""
+    vented: Vented = defaultdict(tally)
+    for row in ledger.rows("vented"):
+        is_counted = ledger.scenario.is_counted(row.item)
+        ledger.require(not is_counted, f"vented: {row.item} is a counted item")
+        vented[row.node, row.day][row.item] += row.amount
+    return vented
 
 
 def _production_by_wait(ledger: Ledger, waits: list[Wait]) -> dict[Wait, list[Any]]:
@@ -100,14 +119,17 @@ def _has_free_storage(ledger: Ledger, wait: Wait) -> bool:
 
 
 def _step_through(
-    ledger: Ledger, wait: Wait, stock: ByItem, production: list[Any], where: str
+    ledger: Ledger, wait: Wait, stock: ByItem, production: list[Any], vented: Vented
 ) -> ByItem:
     """Return the stock at the end of a wait, and check that it lasts until then.
 
-    Each step ends on a day on which some rate of output or use changes.
+    Each step ends on a day on which some rate of output or use changes. What the
+    wait vents is taken out of `vented`.
     """
     node, first, last = wait
-    boil_off = ledger.scenario.nodes[node].boil_off_per_day
+    where = _describe(wait)
+    rules = ledger.scenario.nodes[node]
+    must_fit = not (rules.plants_hold_output or _has_free_storage(ledger, wait))
     sites = [
         name
         for name, site in ledger.scenario.sites.items()
@@ -124,12 +146,31 @@ def _step_through(
             _add_output(ledger, added, name, output)
         for name in working:
             _subtract_upkeep(ledger, added, name, end - start)
-        stock = stock_after(ledger, stock, added, end - start, boil_off)
+        stock = stock_after(ledger, stock, added, end - start, rules.boil_off_per_day)
+        if must_fit and (end == last or _levels_change(ledger, sites, start, end)):
+            for item, amount in vented.pop((node, end), {}).items():
+                stock[item] = stock.get(item, 0) - amount
+            kept = {item: max(amount, 0) for item, amount in stock.items()}
+            check_capacity(ledger, kept, rules.storage, f"{where}: on day {end:g}")
         if end < last:  # check_arrival checks the last day
             for item, amount in stock.items():
                 what = f"{where}: lack of {item} on day {end:g}"
                 ledger.require_at_most(-amount, 0, what)
     return stock
+
+
+def _levels_change(
+    ledger: Ledger, sites: Collection[str], before: float, after: float
+) -> bool:
+    """Return whether any site wears out, or its outages differ, between two days."""
+
+    def level(site: str, day: float) -> float | None:
+        if day >= ledger.end_of_life(site):
+            return None
+        outages = ledger.outages(site=site)
+        return min([1, *(share for a, b, share in outages if a <= day < b)])
+
+    return any(level(site, before) != level(site, after) for site in sites)
 
 
 def _days_of_change(

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 
 from isru.model.beyond.stages import may_board
 from isru.model.columns import Columns
@@ -26,9 +27,15 @@ class Reachability:
             supply = scenario.supplies[draw.supply]
             if draw.most > 0:
                 self.sources[supply.item].add(draw.event)
+        # The sources at which an item is on hand even if nothing can contain it.
+        self.uncontained = deepcopy(self.sources)
         for run in self.network.runs:
+            wait = legs[run.leg]
+            is_held = scenario.nodes[wait.end.node].plants_hold_output
             for item in scenario.plants[scenario.sites[run.site].plant].makes:
-                self.sources[item].add(legs[run.leg].end)
+                self.sources[item].add(wait.end)
+                if is_held or storage_rule(scenario, wait) == "free":
+                    self.uncontained[item].add(wait.end)
 
     def may_board(self, item: str, leg: Leg) -> bool:
         return bool(self.allowed[leg][self.columns.index[item]])
@@ -74,6 +81,9 @@ class Reachability:
         holds = self.columns.holds
         containers = sorted(name for name in holds if item in holds[name])
         on_hand = [name for name in containers if self.sources[name]]
+        if containers and not on_hand and not self.uncontained[item]:
+            cause = f"the fluid {item} is vented, since plants_hold_output is false"
+            return f"{cause}: it needs {' or '.join(containers)}"
         if containers and due not in self.events(
             item, lambda leg: self._can_contain(leg, on_hand)
         ):

@@ -39,6 +39,7 @@ def by_kind(scenario: Scenario, routes_only: bool) -> list[list[Relaxation]]:
         _site_sizes,
         _outages,
         _arcs_without_vehicles,
+        _output_storage,
         _containment,
     ]
     if routes_only:
@@ -191,6 +192,12 @@ def _arcs_without_vehicles(scenario: Scenario) -> Iterator[Relaxation]:
 def _outages(scenario: Scenario) -> Iterator[Relaxation]:
     for name in scenario.outages:
         yield Relaxation(("outages", name), None)
+
+
+def _output_storage(scenario: Scenario) -> Iterator[Relaxation]:
+    for name, node in scenario.nodes.items():
+        if not node.plants_hold_output:
+            yield Relaxation(("nodes", name, "plants_hold_output"), True)
 
 
 def _containment(scenario: Scenario) -> Iterator[Relaxation]:

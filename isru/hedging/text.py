@@ -45,7 +45,7 @@ def hedge_lines(hedge: "Hedge") -> Iterator[str]:
     for name, shortfalls in hedge.shortfalls.items():
         for line in shortfall_lines(hedge.futures.scenarios[name], shortfalls):
             yield f"{line}, in '{name}'"
-    yield from note_lines(hedge)
+    yield from note_lines(hedge, hedge.gap, "or fewer futures")
 
 
 def short_list(words: list[str], separator: str = "; ") -> str:

@@ -161,9 +161,10 @@ def solve_mip(program: Program, state: SearchState, **options: Any) -> None:
         return
     search = MipSearch(program, state, **options)
     if program.A.shape[0] <= LARGE_ROWS:
-        search.run_here()
+        search.call(search)
+        raise_if_cancelled()
         return
-    with search.in_child_process() as child:
+    with ChildProcess(search.call, search) as child:
         child.wait(state.should_stop)
         # Let it finish its step, so that every run ends alike.
         child.wait(state.deadline.within(1).has_passed)
@@ -180,7 +181,6 @@ class MipSearch:
         program: Program,
         state: SearchState,
         enough: StoppingRule = lambda bounds: False,
-        takes_solutions: bool = False,  # those that another search records meanwhile
         **options: Any,
     ) -> None:
         self.program = program
@@ -201,14 +201,7 @@ class MipSearch:
             # and report that MIP's bounds as if they held for the whole program.
             start = program.rounded(start)
         settings = defaults | options
-        self.call = partial(run_highs_mip, model, settings, start, takes_solutions)
-
-    def run_here(self) -> None:
-        self.call(self)
-        raise_if_cancelled()
-
-    def in_child_process(self) -> ChildProcess:
-        return ChildProcess(self.call, self)
+        self.call = partial(run_highs_mip, model, settings, start)
 
     def found(self, x: Array) -> None:
         self.state.update_incumbent(x, self.program.objective(x))
@@ -219,13 +212,6 @@ class MipSearch:
         if self.is_cancelled() or self.state.should_stop():
             return True
         return self.enough(self.bounds)
-
-    def better_solution(self, primal_bound: float) -> Array | None:
-        """Return the state's incumbent, if it is better than HiGHS's own."""
-        x = self.state.incumbent
-        if x is None or self.state.primal_bound >= primal_bound:
-            return None
-        return self.program.rounded(x)
 
     def ended(self, status: int, dual_bound: float, objective: float) -> None:
         outcome = ModelStatus(status)

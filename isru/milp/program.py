@@ -154,6 +154,13 @@ class Program:
             columns={},
         )
 
+    def without_idle_rows(self) -> "Program":
+        """Return a copy with the same columns and optimum, less rows that cannot bind."""
+        upper, active = reductions(self, True)
+        every_column = np.full(len(self.cost), True)
+        smaller = replace(self, upper=upper).block(every_column, active)
+        return replace(smaller, columns=self.columns)
+
     def presolve(self, rows: Mask | bool = True) -> tuple["Program", Mask, Array]:
         """Remove redundant rows, and columns that are fixed, forced or dominated.
 

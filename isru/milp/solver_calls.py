@@ -21,8 +21,6 @@ class MipListener(Protocol):
 
     def stops_after_step(self, dual_bound: float) -> bool: ...
 
-    def better_solution(self, primal_bound: float) -> Any: ...
-
     def ended(self, status: int, dual_bound: float, objective: float) -> None: ...
 
 
@@ -52,7 +50,6 @@ def run_highs_mip(
     model: tuple[Any, ...],
     options: dict[str, Any],
     start: Any,
-    takes_solutions: bool,
     listener: MipListener,
 ) -> None:
     """Run HiGHS's branch and cut, and report its solutions and bounds as they come."""
@@ -64,16 +61,9 @@ def run_highs_mip(
         if listener.stops_after_step(event.data_out.mip_dual_bound):
             event.interrupt()
 
-    def offer_solution(event: Any) -> None:
-        x = listener.better_solution(event.data_out.mip_primal_bound)
-        if x is not None:
-            event.data_in.setSolution(x)
-
     highs = load_highs(model, options)
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_step)
-    if takes_solutions:
-        highs.cbMipUserSolution.subscribe(offer_solution)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 

@@ -7,8 +7,8 @@ keeps its thread count for each calling thread, so the caller's count stays as i
 import atexit
 import contextvars
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import highspy
@@ -69,6 +69,19 @@ def run_on_solver_thread(work: Callable[[], Result]) -> Result:
     if thread.error:
         raise thread.error
     return thread.result
+
+
+@contextmanager
+def running_beside(work: Callable[[], None]) -> Iterator[None]:
+    """Run ``work()`` on another thread, and cancel it when the block ends."""
+    thread = SolverThread(work)
+    try:
+        thread.start()
+        yield
+    finally:
+        thread.cancel_and_wait()
+    if isinstance(thread.error, Exception):  # being cancelled is no error
+        raise thread.error
 
 
 def cancellation_test() -> Callable[[], bool]:

@@ -7,6 +7,7 @@ import cvxpy as cp
 from isru.model.beyond.launchers import Launchers
 from isru.model.beyond.ownership import Development, operating_cost
 from isru.model.beyond.sales import Sales
+from isru.model.beyond.venting import Venting
 from isru.model.deployment import deployment_demand
 from isru.model.flows import Flows, capacity, flow_cost, surplus
 from isru.model.manufacturing import manufacturing_cost, plant, unit_design
@@ -39,13 +40,15 @@ class Framework:
         }
         self.production = Production(flows, self.plants)
         self.sales = Sales(flows)
+        self.venting = Venting(flows, self.production)
 
         self.cost_usd = flow_cost(flows)  # Eq. (29)
         self.cost_usd += manufacturing_cost(scenario, self.plants)
         for units in self.fleets.values():
             self.cost_usd += units.cost
 
-        self.arriving, enough_to_arrive = self.production.stock(flows.network.arrivals)
+        stock, enough_to_arrive = self.production.stock(flows.network.arrivals)
+        self.arriving = stock - self.venting.lost
         _, enough_on_the_way = self.production.stock(flows.network.level_changes)
         deployed = deployment_demand(flows, self.plants)
         self.surplus = surplus(flows, self.arriving, deployed + self.sales.delivered)
@@ -65,6 +68,7 @@ class Framework:
         self.launchers = Launchers(flows)
         self.development = Development(flows, self.plants, also=to_develop)
         constraints += self.launchers.constraints + self.development.constraints
+        constraints += self.venting.constraints
         self.constraints = constraints + self.development.only_if_used()
         self.allowing_unused_development = constraints  # for following and hedging
         self.cost_usd += self.launchers.cost + self.development.cost

@@ -183,6 +183,9 @@ def _set_network(data: Data, arguments: Arguments, on: frozenset[str]) -> None:
             data["nodes"][node]["storage"] = "free"
         if "free_short_waits" in on:
             data["nodes"][node]["free_up_to_days"] = 7
+    if "output_in_tanks" in on:
+        for node in ("EML1", "Moon"):
+            data["nodes"][node]["plants_hold_output"] = False
 
 
 def _set_timing(data: Data, arguments: Arguments, on: frozenset[str]) -> None:

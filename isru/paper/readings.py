@@ -52,6 +52,10 @@ SWITCHES = {
         "fluids need no spacecraft or tank while they wait within a window, "
         "for up to 7 days"
     ),
+    "output_in_tanks": (
+        "plants at the Moon and EML1 do not hold their output, "
+        "so it needs a spacecraft or tank as it is made"
+    ),
 }
 # The switches that each named reading turns on. "calibrated" was picked from hundreds
 # of readings for its fit to Table 5's costs.

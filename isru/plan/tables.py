@@ -64,11 +64,13 @@ TABLES: dict[str, dict[str, type]] = {
     "riders": {"flight": int, "item": str},
     "launchers": {"arc": str, "depart_day": float, "launchers": int},
     "sales": {"demand": str, "item": str, "node": str, "day": float, "amount": float},
+    # What did not fit where plants do not hold their output, in the time up to a day.
+    "vented": {"node": str, "day": float, "item": str, "amount": float},
     # Types that were paid for on day 0, for another future or by a followed plan.
     "unused_development": {"kind": str, "name": str},
 }
 # These are saved only if they have rows.
-OPTIONAL_TABLES = ("riders", "launchers", "sales", "unused_development")
+OPTIONAL_TABLES = ("riders", "launchers", "sales", "vented", "unused_development")
 
 
 Tables = Mapping[str, pd.DataFrame | list[tuple[Any, ...]]]  # or each one's plain rows

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from isru.plan.result import Plan, Result, Shortfall
 
 MOST_LISTED = 12
+WIDE_GAP = 0.02  # beyond it, the summary says what to try
 CELL = "text-align: left; vertical-align: top; padding: 0.15em 0.6em"
 
 
@@ -36,7 +37,7 @@ def plan_lines(plan: "Plan") -> Iterator[str]:
         yield from _money_lines(plan)
         yield from _hardware_lines(plan)
     yield from shortfall_lines(plan.scenario, plan.shortfalls)
-    yield from note_lines(plan)
+    yield from note_lines(plan, plan.gap, "and then start from that simpler plan")
 
 
 def _money_lines(plan: "Plan") -> Iterator[str]:
@@ -88,11 +89,23 @@ def shortfall_lines(
         yield f"short    and {len(shortfalls) - MOST_LISTED} more"
 
 
-def note_lines(result: "Result") -> Iterator[str]:
+def note_lines(result: "Result", gap: float | None, also: str) -> Iterator[str]:
+    """Yield the causes and warnings, and advice that ends with ``also``."""
     for cause in result.causes:
         yield f"cause    {cause}"
     for warning in result.warnings:
         yield f"warning  {warning}"
+    is_wide = result.status == "time_limit" and (gap is None or gap > WIDE_GAP)
+    if is_wide and "future" not in result.options:
+        yield f"advice   {_advice(result, also)}"
+
+
+def _advice(result: "Result", also: str) -> str:
+    """Say what to try after a search that has left a wide gap."""
+    if result.options.get("formulation") == "plain":
+        return "the gap is wide; try the tuned formulation, or a longer time limit"
+    tries = "a longer time limit, a second thread, or fewer nodes, sites or windows"
+    return f"the gap is wide, so a cheaper plan may exist; try {tries}, {also}"
 
 
 def describe_status(result: "Result", gap: float | None) -> str:

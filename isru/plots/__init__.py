@@ -5,7 +5,8 @@ Each function returns a matplotlib Figure, and none of them solves anything.
 
 from typing import TYPE_CHECKING, Any
 
-from isru.plots.charts import cash_flow, costs, curves, network
+from isru.plots.arcs import network
+from isru.plots.charts import cash_flow, costs, curves
 from isru.plots.flights import timeline
 from isru.plots.style import COLOURS, drawing
 from isru.plots.sweeps import sensitivity

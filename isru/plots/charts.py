@@ -1,11 +1,9 @@
-"""Figures of a plan's costs and cash flow, and of a scenario's curves and network."""
+"""Figures of a plan's costs and cash flow, and of a scenario's curves."""
 
-from collections import defaultdict
 from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -27,7 +25,6 @@ from isru.plots.style import (
 )
 from isru.scenario import Scenario, money
 from isru.scenario.curves import piecewise
-from isru.scenario.schema import Arc
 
 
 def costs(plan: Plan) -> Figure:
@@ -158,101 +155,3 @@ def curves(scenario: Scenario) -> Figure:
         right.set(xlabel="Plant mass (t)", ylabel=f"Manufacturing cost ({unit_name})")
         left.legend(left.lines, [in_words(name) for name in scenario.plants])
     return figure
-
-
-def network(scenario: Scenario) -> Figure:
-    """Draw the nodes, and the arcs with their delta-v and prices.
-
-    This is the counterpart of the paper's Fig. 3.
-
-    Parameters
-    ----------
-    scenario : Scenario
-        The scenario whose network to draw. Its first node is on the left.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-    """
-    layers = _layers(scenario)
-    position = {}
-    for depth, layer in layers.items():
-        for row, node in enumerate(layer):
-            position[node] = np.array([depth, (len(layer) - 1) / 2 - row])
-    most_rows = max(map(len, layers.values()), default=1)
-    width = min(max(9, 2.25 * len(layers)), 40)
-    with drawing(width, 1.2 + 1.2 * most_rows) as (figure, axes):
-        _draw_arcs(axes, scenario, position)
-        box = {"boxstyle": "round,pad=0.5", "facecolor": "#eef3f8", "edgecolor": INK}
-        for node, point in position.items():
-            axes.text(*point, node, ha="center", va="center", bbox=box)
-            axes.update_datalim([point - 0.25, point + 0.25])
-        axes.autoscale()
-        axes.set_aspect("equal" if most_rows == 1 else "auto")
-        axes.set_axis_off()
-    return figure
-
-
-def _layers(scenario: Scenario) -> dict[int, list[str]]:
-    """Group the nodes by the fewest arcs that lead to them from the first node.
-
-    A node that cannot be reached joins the first node's layer.
-    """
-    queue = list(scenario.nodes)[:1]
-    depth = dict.fromkeys(queue, 0)
-    for node in queue:
-        for arc in scenario.arcs.values():
-            if arc.origin == node and arc.destination not in depth:
-                depth[arc.destination] = depth[node] + 1
-                queue.append(arc.destination)
-    layers = defaultdict(list)
-    for node in scenario.nodes:
-        layers[depth.get(node, 0)].append(node)
-    return layers
-
-
-def _draw_arcs(axes: Axes, scenario: Scenario, position: dict[str, np.ndarray]) -> None:
-    """Draw one labelled arrow for all the arcs from one node to another."""
-    labels = defaultdict(list)
-    for arc in scenario.arcs.values():
-        labels[arc.origin, arc.destination].append(_arc_label(arc, scenario.cost_unit))
-    for (origin, destination), texts in labels.items():
-        return_texts = labels.get((destination, origin))
-        two_headed = return_texts == texts
-        if two_headed and origin > destination:
-            continue  # the other direction draws it
-        start = position[origin]
-        end = position[destination]
-        # An arrow bends to avoid the return arrow, or the nodes that it passes.
-        has_return_arrow = return_texts is not None and not two_headed
-        skips_a_layer = abs(end[0] - start[0]) > 1
-        bend = 0.2 if has_return_arrow or skips_a_layer else 0.0
-        arrow = {
-            "arrowstyle": "<|-|>" if two_headed else "-|>",
-            "color": INK,
-            "connectionstyle": f"arc3,rad={bend}",
-            "shrinkA": 26,
-            "shrinkB": 26,
-        }
-        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow)
-        sideways = np.array([end[1] - start[1], start[0] - end[0]])
-        x, y = (start + end) / 2 + bend / 2 * sideways
-        text = "\n".join(texts)
-        axes.text(
-            x, y, text, ha="center", va="center", fontsize=9, backgroundcolor="white"
-        )
-
-
-def _arc_label(arc: Arc, cost_unit: str) -> str:
-    """Describe an arc by its delta-v, freight rate and launcher, if it has them."""
-    parts = []
-    if arc.delta_v_km_s > 0:
-        parts.append(f"{arc.delta_v_km_s:.2f} km/s")
-    rate = arc.cost_usd_per_kg
-    if rate:
-        number = f"{rate:,.0f}" if rate >= 100 else f"{rate:.3g}"
-        parts.append(f"{money.with_cost_unit(number, cost_unit)}/kg")
-    if arc.launcher:
-        price = money.format_cost(arc.launcher.price_usd, cost_unit)
-        parts.append(f"{arc.launcher.capacity_kg / 1000:g} t for {price}")
-    return ", ".join(parts)

@@ -17,6 +17,8 @@ from isru.plan.cash_flow import unit_masses_kg
 from isru.plots.provenance import burn_by_origin
 from isru.plots.style import GREY, INK, PLACE_COLOURS, colours, drawing, in_words
 
+Label = tuple[str, np.ndarray, np.ndarray]  # its text, and the two ends of its arrow
+MARGIN_INCHES = 3.2  # of the figure's width, for the names of nodes and the legend
 MOST_LABELS = 45  # of days, and of flights
 MOST_NAMES = 14  # in one legend
 NO_BURN_COLOUR = "#b5b5b5"
@@ -113,9 +115,14 @@ def _draw_routes(axes: Axes, plan: Plan, burn: pd.DataFrame) -> None:
     if len(days) > 12 and after_pause.any():  # label only the start of each window
         labelled = np.append(days[0], days[after_pause])
     _label_axes(axes, list(labelled), x_of, y_of)
-    _draw_flights(axes, flights.assign(feedstock=_feedstock(plan)), burn, x_of, y_of)
-    for (node, day), plants in built.groupby(["node", "day"]):
+    taken = [
         _draw_plants(axes, plants, x_of[day], y_of[node])
+        for (node, day), plants in built.groupby(["node", "day"])
+    ]
+    flights = flights.assign(feedstock=_feedstock(plan))
+    labels = _draw_flights(axes, flights, burn, x_of, y_of)
+    if len(labels) <= MOST_LABELS:
+        _label_arrows(axes, labels, taken)
     _draw_legend(axes, burn, not built.empty, bool(after_pause.any()))
 
 
@@ -155,8 +162,8 @@ def _draw_flights(
     burn: pd.DataFrame,
     x_of: dict[float, float],
     y_of: dict[str, int],
-) -> None:
-    """Draw an arrow for each flight, coloured by its main source of propellant."""
+) -> list[Label]:
+    """Draw each flight, coloured by its main source of propellant. Returns labels."""
     origin_colour = _origin_colours(burn)
     heaviest_kg = max(flights["mass_kg"].max(), 1.0)
     # Flights that share a route and a day are drawn side by side.
@@ -183,29 +190,38 @@ def _draw_flights(
         if row.feedstock:
             text += f" with {row.feedstock}"
         labels.append((text, start, end))
-    if len(labels) <= MOST_LABELS:
-        _label_arrows(axes, labels)
+    return labels
 
 
-def _label_arrows(axes: Axes, labels: list[tuple[str, np.ndarray, np.ndarray]]) -> None:
+def _text_size(axes: Axes, text: str) -> np.ndarray:
+    """Return about the width and height of a label, in the units of the axes.
+
+    The figure is laid out only when it is drawn, so they cannot be measured yet.
+    """
+    lines = text.split("\n")
+    points = np.array([5.2 * max(map(len, lines)) + 8, 10 * len(lines) + 4])
+    panel = np.array([axes.figure.bbox.width, axes.bbox.height]) / axes.figure.dpi
+    return np.asarray(points * axes.viewLim.size / (72 * (panel - [MARGIN_INCHES, 0])))
+
+
+def _label_arrows(axes: Axes, labels: list[Label], taken: list[Bbox]) -> None:
     """Put each label on its arrow, as near the middle as the labels before it allow."""
-    size_in_points = 72 * np.array(axes.bbox.size) / axes.figure.dpi
-    points_per_unit = size_in_points / axes.viewLim.size
     frame = {
         "boxstyle": "round,pad=0.15",
         "facecolor": "white",
         "edgecolor": GREY,
         "linewidth": 0.6,
     }
-    taken: list[Bbox] = []
+    view = axes.viewLim
     for text, start, end in labels:
-        half_size = np.array([3.2 * len(text) + 3, 7]) / points_per_unit
+        half_size = _text_size(axes, text) / 2
         if abs(end[1] - start[1]) > 1:
             # The arrow crosses a node's line, where a label would look like a stop.
             shares = [0.64, 0.36, 0.8, 0.2]
         else:
             shares = [0.45, 0.62, 0.3, 0.75, 0.18]
-        spots = [start + share * (end - start) for share in shares]
+        spots = start + np.outer(shares, end - start)
+        spots = np.clip(spots, view.min + half_size, view.max - half_size)
         boxes = [Bbox([spot - half_size, spot + half_size]) for spot in spots]
         best = int(np.argmin([box.count_overlaps(taken) for box in boxes]))
         taken.append(boxes[best])
@@ -213,24 +229,28 @@ def _label_arrows(axes: Axes, labels: list[tuple[str, np.ndarray, np.ndarray]]) 
         axes.text(x, y, text, ha="center", va="center", fontsize=8, bbox=frame)
 
 
-def _draw_plants(axes: Axes, plants: pd.DataFrame, x: float, y: float) -> None:
-    """Mark and name the plants that are built at one node on one day."""
+def _draw_plants(axes: Axes, plants: pd.DataFrame, x: float, y: float) -> Bbox:
+    """Mark and name the plants built at one node on one day. Returns the text's box."""
     axes.plot(x, y, "s", color=INK, markersize=6, zorder=5)
     space = "\n" if len(plants) == 1 else " "
     names = [
         f"{in_words(row.plant)}{space}{row.mass_kg / 1000:.1f} t"
         for row in plants.itertuples()
     ]
+    text = "\n".join(names)
+    width, height = _text_size(axes, text)
     # Flights leave to the right, so the text goes on the left if there is room.
-    on_left = x > 0.05 * axes.get_xlim()[1]
+    on_left = x - width > axes.viewLim.x0
     axes.annotate(
-        "\n".join(names),
+        text,
         (x, y),
         xytext=(-4 if on_left else 4, 4),
         textcoords="offset points",
         ha="right" if on_left else "left",
         fontsize=8,
     )
+    axes.set_ylim(top=max(axes.viewLim.y1, y + 1.1 * height))
+    return Bbox.from_bounds(x - width if on_left else x, y, width, height)
 
 
 def _draw_legend(

@@ -13,7 +13,7 @@ from isru.scenario import limits, units
 from isru.scenario.calendar import Calendar
 from isru.scenario.curves import design_curves, piecewise
 from isru.scenario.fields import OUTLINE, SAME_DAY, Entry, Repeat
-from isru.scenario.money import has_sales
+from isru.scenario.money import has_sales, retirement_day
 from isru.scenario.overrides import value_at
 from isru.scenario.schema import (
     DAYS_PER_YEAR,
@@ -229,6 +229,7 @@ def _unit_warnings(scenario: Scenario) -> Iterator[Finding]:
 def _modelling_warnings(scenario: Scenario) -> Iterator[Finding]:
     """Yield a warning for each value that is allowed but has a surprising effect."""
     yield from _output_at_zero_mass(scenario)
+    yield from _sites_that_split_a_wait(scenario)
 
     for name, node in scenario.nodes.items():
         if node.free_up_to_days and node.storage == "none":
@@ -295,3 +296,57 @@ def _output_at_zero_mass(scenario: Scenario) -> Iterator[Finding]:
                 "to rule out small plants, start the curve at 0"
             )
             yield path, cause
+
+
+def _sites_that_split_a_wait(scenario: Scenario) -> Iterator[Finding]:
+    """Yield a warning for each site whose day makes another's output need storage."""
+    dated = {(site.node, site.day) for site in scenario.sites.values()}
+    if len(dated) == len({node for node, _ in dated}):
+        return  # no node has sites on two days, so the days need not be listed
+    calendar = Calendar(scenario)
+    events = _days_with_other_events(scenario, calendar)
+    for name, site in scenario.sites.items():
+        node, day = scenario.nodes[site.node], calendar(site.day)
+        next_day = min((each for each in events[site.node] if each >= day), default=day)
+        if next_day == day or not node.plants_hold_output:
+            continue
+        for other, earlier in scenario.sites.items():
+            if earlier.node != site.node or earlier.mass_kg == 0:
+                continue
+            is_running = calendar(earlier.day) < day < retirement_day(scenario, earlier)
+            if is_running and _output_needs_room(scenario, earlier):
+                cause = (
+                    f"splits a wait in which {other} runs, so the output up to day "
+                    f"{day:g} needs storage even if nothing is built here; for output "
+                    f"always to need it, set nodes.{site.node}.plants_hold_output: false"
+                )
+                yield ("sites", name, "day"), cause
+                break
+
+
+def _days_with_other_events(
+    scenario: Scenario, calendar: Calendar
+) -> dict[str, set[float]]:
+    """Return the days of each node's departures, arrivals, supplies and demands."""
+    days = defaultdict(set)
+    for arc in scenario.arcs.values():
+        for departure, arrival in calendar.flights(arc.departs, arc.flight_days):
+            days[arc.origin].add(departure)
+            days[arc.destination].add(arrival)
+    for supply in scenario.supplies.values():
+        days[supply.node].update(calendar.amounts(supply))
+    for demand in scenario.demands.values():
+        days[demand.node].update(calendar.amounts(demand))
+    return days
+
+
+def _output_needs_room(scenario: Scenario, site: Site) -> bool:
+    """Return whether the rules for a wait at a site's node can limit what it makes."""
+    storage = scenario.nodes[site.node].storage
+    vehicles = scenario.vehicles.values()
+    if storage == "aboard" and any(v.payload_capacity_kg is not None for v in vehicles):
+        return True
+    fluids = {fluid for vehicle in vehicles for fluid in vehicle.mixture}
+    fluids |= {fluid for tank in scenario.commodities.values() for fluid in tank.holds}
+    makes_fluid = not fluids.isdisjoint(scenario.plants[site.plant].makes)
+    return makes_fluid and storage in ("tanks", "aboard")

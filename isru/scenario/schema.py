@@ -157,6 +157,10 @@ class Node(Entry):
     boil_off_per_day: ByCommodity[f.LossRate] = _key(
         "Overrides commodities' own rates for waits here.", {}
     )
+    plants_hold_output: Annotated[bool, BeforeValidator(_lower)] = _key(
+        "If false, the plants' output needs containers as it is made, or is vented.",
+        True,
+    )
 
 
 class Design(Entry):

@@ -14,16 +14,16 @@ from isru.milp import highs
 from isru.milp.highs import ModelStatus
 from isru.milp.program import Array, Program
 from isru.milp.state import SearchState
+from isru.search.settings import SearchSettings
 
 MARGIN = 1e-3  # a value this near an integer may be so only by the LP's tolerance
 WEIGHT = 1e3  # of a count in the objective, so that the LP's tolerance is far smaller
-TIME_SHARE = 0.4  # of the time left, where there is a limit
-MAX_PIVOTS = 1500  # for one count
-MAX_FAILURES = 40  # counts in a row whose bound did not rise, before giving up
 PRIMAL_SIMPLEX = 4  # a basis stays primal feasible when only the objective changes
 
 
-def round_bounds(program: Program, state: SearchState) -> Program:
+def round_bounds(
+    program: Program, state: SearchState, settings: SearchSettings
+) -> Program:
     """Return a program with the same solutions, and higher lower bounds on integers."""
     smaller, kept, _ = program.presolve()
     if not smaller.integer.any():
@@ -33,7 +33,7 @@ def round_bounds(program: Program, state: SearchState) -> Program:
     if root.solve() != ModelStatus.kOptimal:
         return program
 
-    raised = _least_integers(smaller, root, state)
+    raised = _least_integers(smaller, root, state, settings)
     columns = np.arange(len(raised), dtype=np.int32)
     root.highs.changeColsBounds(len(columns), columns, raised, smaller.upper)
     root.highs.setOptionValue("solver", "simplex")
@@ -46,22 +46,26 @@ def round_bounds(program: Program, state: SearchState) -> Program:
 
 
 def _least_integers(
-    program: Program, root: highs.Relaxation, state: SearchState
+    program: Program,
+    root: highs.Relaxation,
+    state: SearchState,
+    settings: SearchSettings,
 ) -> Array:
     """Minimise each integer that is fractional at the root. Returns lower bounds."""
     x = root.solution()
     floor = np.floor(x + MARGIN)
     candidates = program.integer & ~program.low_priority & (x > floor + MARGIN)
-    until = state.deadline.after_share(TIME_SHARE)
+    until = state.deadline.after_share(settings.tightening_time_share)
     no_objective = replace(program, cost=0 * program.cost, offset=0.0)
     lp = highs.Relaxation(no_objective, until, simplex_strategy=PRIMAL_SIMPLEX)
-    lp.highs.setOptionValue("simplex_iteration_limit", MAX_PIVOTS)
+    lp.highs.setOptionValue("simplex_iteration_limit", settings.tightening_pivots)
     lp.highs.setBasis(root.highs.getBasis())
 
     lower = program.lower.copy()
     failures = 0
     for column in np.flatnonzero(candidates)[::-1]:  # the totals are the last columns
-        if failures > MAX_FAILURES or until.has_passed() or state.should_stop():
+        gives_up = failures > settings.tightening_failures
+        if gives_up or until.has_passed() or state.should_stop():
             break
         if x[column] <= floor[column] + MARGIN:
             continue  # an earlier solve has shown that it can be rounded down

@@ -18,14 +18,10 @@ from isru.milp import highs
 from isru.milp.highs import ModelStatus
 from isru.milp.program import Array, Mask, Program
 from isru.milp.state import HeuristicState, SearchState, cutoff
+from isru.search.settings import SearchSettings
 
 INTEGRALITY_TOLERANCE = 1e-9
 DOWN, UP = 0, 1
-STRONG_BRANCHING_PIVOTS = 25
-MAX_UNTRIED = 30  # candidates of one node that have no pseudo-cost yet
-MEMORY = 0.6  # the weight that a variable's earlier branches keep beside its latest
-DIVE_SHARE = 0.03  # with an incumbent, dives stay within this share of the dual bound
-NO_DIVES_ROWS = 5000  # in a larger program, nodes are too slow to spare from the bound
 # A node takes a few dozen pivots, so set-up that pays in a long solve does not here.
 SHORT_SOLVES = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
@@ -57,11 +53,13 @@ class Tree:
         self,
         program: Program,
         state: SearchState | HeuristicState,
+        settings: SearchSettings,
         gap: float,
         primal_bound: float = math.inf,
         rows: Mask | bool = True,
     ) -> None:
         self.state = state
+        self.settings = settings
         self.program, self.kept, self.fixed_values = program.presolve(rows)
         self.integers = np.flatnonzero(self.program.integer).astype(np.int32)
         self.original_columns = np.flatnonzero(self.kept)[self.integers]
@@ -73,7 +71,7 @@ class Tree:
         self.max_pivots = 1000 + 5 * sum(self.program.A.shape)
 
         self.gap = gap
-        self.dive_share = DIVE_SHARE
+        self.dive_share = settings.dive_share
         self.incumbent: Array | None = None
         self.primal_bound = primal_bound
         self.least_pruned = math.inf  # the least bound of the nodes that are done
@@ -116,6 +114,21 @@ class Tree:
             except Undecided:
                 self.undecided = True
 
+    def relaxed_solution(self, node: TreeNode) -> Array | None:
+        """Return the optimum of a node's LP, if it has one below the primal bound."""
+        try:
+            if self._solve_relaxation(node) == math.inf:
+                return None
+        except Undecided:
+            return None
+        return self._in_full(self.relaxation.solution())
+
+    def _in_full(self, values: Any) -> Array:
+        """Return a solution together with the columns that presolve removed."""
+        x = self.fixed_values.copy()
+        x[self.kept] = values
+        return x
+
     def _process(self, node: TreeNode, stop: Callable[[], bool]) -> TreeNode | None:
         """Prune a node or branch on it. Returns the node to dive into, if any."""
         if self._prune(node.bound):
@@ -141,8 +154,7 @@ class Tree:
         # A value may be outside its bounds by the tolerance, where no branch reaches.
         if (fraction * self.column_max)[~inside].max(initial=0) > 1e-6:
             raise Undecided
-        self.incumbent = self.fixed_values.copy()
-        self.incumbent[self.kept] = solution.col_value
+        self.incumbent = self._in_full(solution.col_value)
         self.primal_bound = bound
         # So that the dual bound still holds if a caller raises the primal bound again.
         self.least_pruned = min(self.least_pruned, bound)
@@ -163,7 +175,7 @@ class Tree:
         if not self.kept.any():
             return math.inf if self.program.A.shape[0] else self.program.offset
         lp = self.lp
-        pivots = STRONG_BRANCHING_PIVOTS if estimate else self.max_pivots
+        pivots = self.settings.strong_branching_pivots if estimate else self.max_pivots
         algorithm = "simplex" if node.branch else highs.lp_algorithm(self.program)
         lp.changeColsBounds(len(self.integers), self.integers, node.lower, node.upper)
         lp.setOptionValue("objective_bound", self.primal_bound)
@@ -193,8 +205,9 @@ class Tree:
         side, variable, distance = node.branch
         cap = node.bound + 0.1 * abs(node.bound) + 1  # since the bound may be infinite
         rise = min(bound, self.primal_bound, cap) - node.bound
-        self.rise[side, variable] = MEMORY * self.rise[side, variable] + rise
-        self.moved[side, variable] = MEMORY * self.moved[side, variable] + distance
+        memory = self.settings.pseudo_cost_memory
+        self.rise[side, variable] = memory * self.rise[side, variable] + rise
+        self.moved[side, variable] = memory * self.moved[side, variable] + distance
 
     def _reduced_cost_fixing(
         self, node: TreeNode, bound: float, reduced_costs: Array
@@ -228,7 +241,8 @@ class Tree:
 
         # Of the new candidates, keep the last: those are totals, which matter most.
         new = np.flatnonzero((self.moved[:, candidates] == 0).any(axis=0))
-        candidates = np.delete(candidates, new[:-MAX_UNTRIED])
+        most = self.settings.strong_branching_candidates
+        candidates = np.delete(candidates, new[:-most])
 
         untried = np.argwhere(self.moved[:, candidates] == 0)
         for side, position in untried:  # strong branching gives a first pseudo-cost
@@ -266,11 +280,18 @@ class Tree:
 class SingleTree:
     """One tree over the whole program, which shares its bounds with the state."""
 
-    def __init__(self, program: Program, state: SearchState) -> None:
+    def __init__(
+        self, program: Program, state: SearchState, settings: SearchSettings
+    ) -> None:
+        self.program = program
         self.state = state
-        self.tree = Tree(program, state, state.gap)
-        if program.A.shape[0] > NO_DIVES_ROWS:
-            self.tree.dive_share = 0.0
+        self.tree = Tree(program, state, settings, state.gap)
+        if program.A.shape[0] > settings.huge_rows:
+            self.tree.dive_share = 0.0  # nodes are too slow to spare from the bound
+
+    @property
+    def nodes(self) -> int:
+        return self.tree.nodes
 
     def search(self, nodes: float) -> None:
         """Work until the tree ends, or it has this many nodes in all."""

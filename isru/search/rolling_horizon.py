@@ -4,7 +4,6 @@ They find plans from a few years at a time, and they prove no bound.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,26 +11,9 @@ from numpy.typing import NDArray
 from isru.milp import highs
 from isru.milp.program import Array, Mask, Program
 from isru.milp.state import HeuristicState
+from isru.search.annotations import Annotations
 from isru.search.branch_and_bound import Tree
-
-STEP = 9  # integer decisions in one period
-MARGIN = 2  # periods on each side of a reopened window in which loads may change
-NODES = 300  # for one window
-# Of the time left, where there is a limit.
-RELAX_AND_FIX_SHARE, FIX_AND_OPTIMISE_SHARE = 0.7, 0.25
-
-
-class WindowSettings(NamedTuple):
-    """How thorough relax-and-fix is."""
-
-    width: int  # periods that are integer at once
-    look_ahead: int  # relaxed periods that are seen beyond those
-    first_look_ahead: int  # periods seen by the first window, which chooses the sizes
-    nodes: int
-
-
-QUICK = WindowSettings(width=1, look_ahead=2, first_look_ahead=6, nodes=30)
-THOROUGH = WindowSettings(width=2, look_ahead=4, first_look_ahead=20, nodes=NODES)
+from isru.search.settings import SearchSettings, Window
 
 
 def periods_of(day: Array, counted: Mask, size: int) -> NDArray[np.intp]:
@@ -44,16 +26,22 @@ def periods_of(day: Array, counted: Mask, size: int) -> NDArray[np.intp]:
 
 
 class RollingHorizon:
-    """A program cut by day into periods, with equally many ``decisions`` in each."""
+    """A program cut by day into periods, with equally many decisions in each."""
 
     def __init__(
-        self, program: Program, day: Array, decisions: Mask, state: HeuristicState
+        self,
+        program: Program,
+        annotations: Annotations,
+        state: HeuristicState,
+        settings: SearchSettings,
     ) -> None:
         self.program = program
         self.state = state
-        self.dated = ~np.isnan(day)  # sizes, and a user's own variables, have no day
-        is_open = self.dated & decisions & (program.upper > program.lower)
-        self.column_period = periods_of(day, is_open, STEP)
+        self.settings = settings
+        day = annotations.day
+        self.dated = ~np.isnan(day)
+        is_open = self.dated & annotations.decisions & (program.upper > program.lower)
+        self.column_period = periods_of(day, is_open, settings.period_decisions)
         self.periods = max(int(self.column_period.max()) + 1, 1)
         self.row_period = program.latest_in_row(self.column_period)
 
@@ -63,19 +51,19 @@ class RollingHorizon:
     def _from(self, period: int) -> Mask:
         return self.column_period >= period
 
-    def relax_and_fix(self, settings: WindowSettings) -> None:
+    def relax_and_fix(self, window: Window) -> None:
         """Solve a window with all later periods relaxed, fix its start, and move on."""
         x = np.clip(0, self.program.lower, self.program.upper)
-        until = self.state.deadline.after_share(RELAX_AND_FIX_SHARE)
-        steps = max(self.periods - settings.width + 1, 1)
+        until = self.state.deadline.after_share(self.settings.relax_and_fix_time_share)
+        steps = max(self.periods - window.width + 1, 1)
         for start in range(steps):
             seconds = until.seconds_left() / (steps - start if start else 2)
             # If the fixed periods leave no solution, reopen two of them, and then all.
             for first_open in sorted({start, max(start - 2, 0), 0}, reverse=True):
                 if self.state.should_stop():
                     return
-                tree = self._window(x, first_open, start, settings)
-                found = self._search_window(tree, settings.nodes, seconds)
+                tree = self._window(x, first_open, start, window)
+                found = self._search_window(tree, window.nodes, seconds)
                 if found is not None:
                     break
             if found is None:
@@ -83,23 +71,23 @@ class RollingHorizon:
             x = found
         self._record(x)
 
-    def _window(
-        self, x: Array, first_open: int, start: int, settings: WindowSettings
-    ) -> Tree:
+    def _window(self, x: Array, first_open: int, start: int, window: Window) -> Tree:
         """Return the tree of one step of relax-and-fix."""
         fixed = self._before(first_open) & self.program.integer
         fixed |= self._before(first_open - 2)
-        seen = settings.first_look_ahead
+        seen = window.first_look_ahead
         if first_open > 0:
             fixed |= ~self.dated
-            seen = settings.width + settings.look_ahead
-        window = self.program.fix(fixed, x).relax(self._from(start + settings.width))
-        return Tree(window, self.state, 1e-3, rows=self.row_period < start + seen)
+            seen = window.width + window.look_ahead
+        program = self.program.fix(fixed, x).relax(self._from(start + window.width))
+        rows = self.row_period < start + seen
+        return Tree(program, self.state, self.settings, 1e-3, rows=rows)
 
     def fix_and_optimise(self, width: int) -> None:
         """Reopen each window of the incumbent in turn, until a pass saves little."""
-        state = self.state
-        until = state.deadline.after_share(FIX_AND_OPTIMISE_SHARE)
+        state, settings = self.state, self.settings
+        margin = settings.reopened_margin
+        until = state.deadline.after_share(settings.fix_and_optimise_time_share)
         before = math.inf
         while before - state.primal_bound > 5e-3 * abs(state.primal_bound):
             before = state.primal_bound
@@ -110,11 +98,11 @@ class RollingHorizon:
                 fixed = (self._before(start) | self._from(end)) & self.program.integer
                 # Sizes can move only if their delivery and all that they feed can too.
                 if start > 0:
-                    far = self._before(start - MARGIN) | self._from(end + MARGIN)
+                    far = self._before(start - margin) | self._from(end + margin)
                     fixed |= far | ~self.dated
                 window = self.program.fix(fixed, state.incumbent)
-                tree = Tree(window, state, 1e-4, state.primal_bound)
-                found = self._search_window(tree, NODES, math.inf)
+                tree = Tree(window, state, settings, 1e-4, state.primal_bound)
+                found = self._search_window(tree, settings.reopened_nodes, math.inf)
                 if found is not None:
                     self._record(found)
 

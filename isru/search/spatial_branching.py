@@ -7,23 +7,22 @@ and a narrower range gives a closer one.
 
 import heapq
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cvxpy as cp
 import numpy as np
 
 from isru.milp import highs
-from isru.milp.program import Array, Mask, Program
+from isru.milp.program import Array, Program
 from isru.milp.state import SearchState
 from isru.model import rules
-from isru.model.framework import Framework
+from isru.search.annotations import Annotations
 from isru.search.branch_and_bound import Tree
 from isru.search.implied_integers import UP, round_towards
+from isru.search.settings import SearchSettings
 from isru.search.valid_inequalities import capacity_range_cuts
 
 Ranges = dict[str, tuple[float, float]]  # each type's least and greatest capacity
-NODES = 100  # of the tree within one range, before the ranges are compared again
 NARROWEST = 1e-6  # range, as a share of the largest capacity
 
 
@@ -44,13 +43,15 @@ class SpatialBranching:
 
     def __init__(
         self,
-        frameworks: Sequence[Framework],
         program: Program,
-        waiting: Mask,
+        annotations: Annotations,
         state: SearchState,
+        settings: SearchSettings,
     ) -> None:
+        frameworks = annotations.frameworks
         self.program = program
         self.state = state
+        self.settings = settings
         self.sized = [(f, name) for f in frameworks for name in f.flows.columns.sized]
         self.largest: dict[str, float] = {}
         for framework, name in self.sized:
@@ -70,7 +71,7 @@ class SpatialBranching:
         in_fleets = rules.variables(row for f in fleets for row in f.constraints)
         self.product_columns = program.columns_of(in_fleets - amounts - prices)
         self.counts = program.integer & program.columns_of(amounts)
-        self.waiting = self.counts & waiting
+        self.waiting = self.counts & annotations.waiting
 
     def search(self, nodes: float) -> None:
         """Work until the search ends, or its trees have this many nodes in all."""
@@ -89,7 +90,8 @@ class SpatialBranching:
         self.stuck = tree.ended
 
         before = tree.nodes
-        tree.search(lambda: tree.incumbent is not None, before + NODES)
+        most = before + self.settings.capacity_range_nodes
+        tree.search(lambda: tree.incumbent is not None, most)
         self.nodes += tree.nodes - before
         node.bound = max(node.bound, tree.dual_bound)
         if tree.incumbent is None:
@@ -113,7 +115,8 @@ class SpatialBranching:
             cuts += capacity_range_cuts(framework, name, *ranges[name])
         relaxed = self.program.with_rows(cuts).relax(self.waiting)
         without_products = abs(relaxed.A) @ self.product_columns == 0
-        tree = Tree(relaxed, self.state, self.state.gap, rows=without_products)
+        state = self.state
+        tree = Tree(relaxed, state, self.settings, state.gap, rows=without_products)
         if self.latest:
             tree.copy_pseudo_costs(self.latest)
         return tree
@@ -125,7 +128,7 @@ class SpatialBranching:
         highs.solve_mip(
             self.program.fix(self.counts, counts),
             inner,
-            mip_max_nodes=NODES,
+            mip_max_nodes=self.settings.capacity_range_nodes,
             objective_bound=self.state.primal_bound,
             **highs.NO_SUB_MIPS,
         )

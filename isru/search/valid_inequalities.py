@@ -172,6 +172,7 @@ def _variable_days(framework: Framework) -> dict[cp.Variable, Array]:
         **flows.load.by_variable(flows.leg_days[:, None]),
         **flows.drawn.by_variable(flows.draw_days[:, None]),
         **framework.production.output.by_variable(run_days[:, None]),
+        **framework.venting.vented.by_variable(framework.venting.days[:, None]),
         **sales.sold.by_variable(sales.days[:, None]),
         **launchers.bought.by_variable(launchers.days[:, None]),
     }

@@ -46,6 +46,7 @@ def read_rows(framework: Framework, has_rules: bool) -> dict[str, list[Row]]:
     rows = _leg_rows(framework)
     rows["purchases"] = list(_trades(flows, draws, scenario.supplies, flows.drawn))
     rows["production"] = _production(framework)
+    rows["vented"] = list(_vented(framework))
     rows["plants"] = list(_plants(framework, has_rules))
     rows["vehicles"] = list(_vehicles(framework))
     rows["launchers"] = list(_launchers(framework))
@@ -130,6 +131,14 @@ def _production(framework: Framework) -> list[Row]:
     ]
     order = list(sites)
     return sorted(rows, key=lambda row: order.index(row[0]))
+
+
+def _vented(framework: Framework) -> Iterator[Row]:
+    flows, venting = framework.flows, framework.venting
+    for (leg, day), amounts in zip(venting.moments, venting.vented.value, strict=True):
+        for item, column in flows.columns.index.items():
+            if amounts[column]:
+                yield flows.network.legs[leg].start.node, day, item, amounts[column]
 
 
 def _plants(framework: Framework, has_rules: bool) -> Iterator[Row]:

@@ -126,6 +126,7 @@ def _weights(framework: Framework) -> dict[cp.Variable, Array]:
     weights |= flows.load.by_variable(1.0)
     weights |= framework.production.output.by_variable(1.0)
     weights |= framework.launchers.bought.by_variable(1.0)
+    weights |= framework.venting.vented.by_variable(0.01)  # keep what fits
     for plant in framework.plants.values():
         if plant.intervals is not None:
             weights[plant.intervals] = np.ones(plant.intervals.size)

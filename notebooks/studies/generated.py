@@ -130,3 +130,35 @@ def dense_timetable(days: int, nodes: int = 6, seed: int = 0) -> isru.Scenario:
         "demands": demands,
     }
     return isru.load(data)
+
+
+def wide_network(seed: int) -> isru.Scenario:
+    """The paper's case with two more gateways, other demands and prices, and a choice of places for electrolysis."""
+    rng = np.random.default_rng(seed)
+
+    def between(low: float, high: float) -> float:
+        return float(f"{rng.uniform(low, high):.3g}")
+
+    reading = "calibrated" if seed % 3 < 2 else "demands_later+launcher_holds_propellant"
+    data = isru.paper.case("distributed", setup=True, reading=reading).to_dict()
+    arcs, sites = data["arcs"], data["sites"]
+    for gateway in ("G1", "G2"):
+        data["nodes"][gateway] = data["nodes"]["EML1"]
+        sites[f"{gateway}_dwe"] = sites["eml1_dwe"] | {"node": gateway}
+        delta_v = {"LEO": between(3.4, 4.2), "GEO": between(1.2, 2.2)}
+        delta_v["Moon"] = round(between(5.9, 6.4) - delta_v["LEO"], 2)
+        for name in ("leo_eml1", "eml1_leo", "geo_eml1", "eml1_geo", "moon_eml1", "eml1_moon"):
+            ends = {end: arcs[name][end].replace("EML1", gateway) for end in ("from", "to")}
+            (other,) = set(ends.values()) - {gateway}
+            arcs[name.replace("eml1", gateway)] = arcs[name] | ends | {"delta_v_km_s": delta_v[other]}
+        arcs[f"{gateway}_eml1"] = arcs["leo_eml1"] | {"from": gateway, "delta_v_km_s": between(0.1, 0.8)}
+    if seed % 2:  # each plant may also be built a window later
+        later = {name: site for name, site in sites.items() if "existing_kg" not in site}
+        sites |= {f"{name}_later": site | {"day": site["day"] + 182.5} for name, site in later.items()}
+
+    for demand in data["demands"].values():
+        demand["amount"] = round(demand["amount"] * between(0.6, 1.5))
+    data["supplies"]["payload"]["amount"] = None
+    data["supplies"]["spacecraft"]["price_usd"] = between(6e7, 2e8)
+    arcs["launch"]["cost_usd_per_kg"] = between(2500, 8000)
+    return isru.load(data)

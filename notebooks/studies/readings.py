@@ -18,6 +18,7 @@ STEPS = {
 }
 ACCOUNTING = ("payload_launch_free", "initial_counted")  # these change what is reported, not the plan
 AGAINST_THE_PAPER = ("initial_none",)  # it removes a plant that the paper states, so it is no reading
+STUDIED_APART = ("output_in_tanks",)  # it has a study of its own
 # The other switches have no plan in some case, or take too long to prove.
 COMBINED = (
     *("low_geo_delta_v", "aerobraking", "direct_moon_arc", "demands_later", "payload_ahead", "initial_each"),
@@ -44,7 +45,7 @@ def _without_rivals(on: list[str]) -> list[str]:
 def _stages() -> Iterator[tuple[str, Collection[str]]]:
     yield "single", []
     for name in SWITCHES:
-        if name not in (*ACCOUNTING, *AGAINST_THE_PAPER):
+        if name not in (*ACCOUNTING, *AGAINST_THE_PAPER, *STUDIED_APART):
             yield "single", [name]
     levers = ("low_geo_delta_v", "payload_ahead", "initial_each", "launcher_holds_propellant", "must_distribute")
     for on in subsets(*levers):

@@ -111,13 +111,10 @@ def water_tank() -> Iterator[Run]:
 
 
 def output_in_tanks() -> Iterator[Run]:
-    """A plant holds its output until its wait ends. An event before each window makes that output need tanks."""
-    # Over a week before the window, or the calibrated reading would exempt the wait that follows.
-    event = {"item": "spares", "days": {"first": 174, "every": 182.5}, "amount": 0}
-    changes = {f"supplies.eve_{node}": event | {"node": node} for node in ("Moon", "EML1")}
-    for run in baselines():
-        if run.labels["setup"]:
-            yield Run(run.labels, isru.change(run.scenario, changes))
+    """Does the saving need the plants to hold their own output until the next window?"""
+    for reading, architecture in product(BASELINES, ("concentrated", "distributed")):
+        labels = {"reading": reading, "architecture": architecture, "setup": True}
+        yield Run(labels, case(architecture, setup=True, reading=f"{reading}+output_in_tanks"))
 
 
 def readings() -> Iterator[Run]:

@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 SECTIONS = {
-    "nodes": "storage free_up_to_days boil_off_per_day",
+    "nodes": "storage free_up_to_days boil_off_per_day plants_hold_output",
     "commodities": "unit_mass_kg uses_kg_per_day holds capacity_kg_per_kg boil_off_per_day",
     "vehicles": "dry_mass_kg propellant_capacity_kg design isp_s mixture payload_capacity_kg flight_cost_usd "
     "uses_kg_per_flight max_burn_kg development_usd",
@@ -322,7 +322,8 @@ class Model:
         load, fleet = self.load(), {name: self.units(name) for name in self.vehicles}
         self.decide(("stock", start, node), load, fleet)
         storage = self.data["nodes"][node].get("storage", "tanks")
-        if storage != "free" and end - start > self.data["nodes"][node].get("free_up_to_days", 0):
+        has_rules = storage != "free" and end - start > self.data["nodes"][node].get("free_up_to_days", 0)
+        if has_rules:
             self.contain(load, fleet, {}, payload=storage == "aboard")
         sites = [name for name, site in self.data["sites"].items() if site["node"] == node and site["day"] <= start]
         marks = {o[key] for site in sites for o in self.outages("site", site) for key in ("from_day", "to_day")}
@@ -352,5 +353,11 @@ class Model:
                     stock[name] -= mass * (yearly / 365 * kept)
             for quantity in stock.values():  # at each cut, so that nothing is used before it is made
                 self.at_most(0, quantity)
+            if has_rules and not self.data["nodes"][node].get("plants_hold_output", True):
+                for name in [name for name, good in self.goods.items() if "unit_mass_kg" not in good]:
+                    kept = self.variable()
+                    self.at_most(kept, stock[name])
+                    stock[name] = 1.0 * kept
+                self.contain(stock, fleet, {}, payload=storage == "aboard")
         self.book(node, start, -1, load, fleet)
         self.book(node, end, 1, stock, fleet)

@@ -1,0 +1,264 @@
+"""The steps of the search. Only an exact one may prove a bound."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from isru.milp import highs
+from isru.milp.program import Program
+from isru.milp.solver_thread import running_beside
+from isru.milp.state import HeuristicState, SearchState
+from isru.search.annotations import Annotations
+from isru.search.bound_rounding import round_bounds
+from isru.search.branch_and_bound import SingleTree
+from isru.search.implied_integers import relaxing_waits, safe_rounding
+from isru.search.open_nodes import OpenNodeSearch
+from isru.search.optional_nodes import optional_nodes
+from isru.search.rolling_horizon import RollingHorizon
+from isru.search.settings import SearchSettings
+from isru.search.spatial_branching import SpatialBranching
+
+# The steps for each class of program, in order. Each is a method of ``Search``.
+STEPS = {
+    "small and sized": ["highs_alone"],
+    "short": [
+        "first_try",
+        "required_nodes_only",
+        "tighten_bounds",
+        "branch_and_bound",
+        "highs_takes_over",
+    ],
+    "wide": [
+        "required_nodes_only",
+        "first_try",
+        "tighten_bounds",
+        "search_open_nodes",
+        "branch_and_bound",
+        "highs_takes_over",
+    ],
+    "long": [
+        "first_try",
+        "required_nodes_only",
+        "tighten_bounds",
+        "trial_of_tree",
+        "relax_and_fix",
+        "fix_and_optimise",
+        "search_open_nodes",
+        "branch_and_bound",
+        "highs_takes_over",
+    ],
+    "huge": [
+        "required_nodes_only",
+        "quick_relax_and_fix",
+        "first_try",
+        "relax_and_fix",
+        "tighten_bounds",
+        "fix_and_optimise",
+        "branch_and_bound",
+        "highs_takes_over",
+    ],
+}
+
+
+class Search:
+    """One search of a program, with a method for each step."""
+
+    def __init__(
+        self,
+        program: Program,
+        annotations: Annotations,
+        state: SearchState,
+        settings: SearchSettings,
+        threads: int,
+    ) -> None:
+        # Cargo moves the bound little until the flights are integral.
+        self.program = replace(program, low_priority=annotations.cargo)
+        self.annotations = annotations
+        self.state = state
+        self.settings = settings
+        self.threads = threads
+        self.is_sized = any(each.flows.columns.sized for each in annotations.frameworks)
+        self.rounding = safe_rounding(program, annotations.waiting)
+
+    def run(self) -> None:
+        """Take each step in order, until the gap is closed or the time is up."""
+        for step in STEPS[self.classify()]:
+            if step not in self.settings.left_out and not self.state.should_stop():
+                with relaxing_waits(self.program, self.annotations.waiting, self.state):
+                    getattr(self, step)()
+
+    def classify(self) -> str:
+        """Return the class of the program, which is a key of ``STEPS``."""
+        settings, rows = self.settings, self.program.A.shape[0]
+        few_rows = settings.small_sized_rows * len(self.annotations.frameworks)
+        if self.is_sized and rows < min(few_rows, settings.huge_rows):
+            return "small and sized"
+        # A sized vehicle adds many rows, and its plans come from spatial branching.
+        is_large = rows > settings.large_rows and not self.is_sized
+        if self.horizon.periods <= settings.short_periods and not is_large:
+            return "short"
+        if rows > settings.huge_rows:
+            return "huge"
+        is_open = self.annotations.all_flights & (self.program.upper > 0)
+        arcs = np.unique(self.annotations.arc[is_open])
+        return (
+            "wide" if len(arcs) > settings.wide_arcs and not self.is_sized else "long"
+        )
+
+    @property
+    def relaxed(self) -> Program:
+        """The program in which the implied integers are continuous."""
+        return self.program.relax(self.rounding != 0)
+
+    @property
+    def horizon(self) -> RollingHorizon:
+        state = HeuristicState(self.state)
+        return RollingHorizon(self.relaxed, self.annotations, state, self.settings)
+
+    @cached_property
+    def tree(self) -> SingleTree | SpatialBranching:
+        if self.is_sized:
+            return SpatialBranching(
+                self.relaxed, self.annotations, self.state, self.settings
+            )
+        return SingleTree(self.relaxed, self.state, self.settings)
+
+    def highs_alone(self) -> None:
+        highs.solve_mip(self.program, self.state, **highs.NO_SUB_MIPS)
+
+    def required_nodes_only(self) -> None:
+        """Search with the optional nodes closed, so that they cannot make a plan worse.
+
+        That is a restriction, so its bounds stay in a state of its own.
+        """
+        state, annotations = self.state, self.annotations
+        optional = optional_nodes(
+            [each.flows.scenario for each in annotations.frameworks]
+        )
+        closed = annotations.on_legs(
+            lambda leg: bool(optional & {leg.start.node, leg.end.node})
+        )
+        if not (closed & annotations.all_flights).any():
+            return
+        restricted = annotations.only(~closed, self.program).without_idle_rows()
+        title = f"{state.progress.title}without {', '.join(sorted(optional))}: "
+        inner = state.child(
+            incumbent=None,  # its objective still serves as a cutoff
+            deadline=state.deadline.after_share(
+                self.settings.required_nodes_time_share
+            ),
+            progress=replace(state.progress, title=title),
+        )
+        briefly = replace(
+            self.settings,
+            most_nodes=self.settings.required_nodes_tree_nodes,
+            left_out=self.settings.left_out
+            | {"required_nodes_only", "search_open_nodes", "highs_takes_over"},
+        )
+        try:
+            Search(restricted, annotations, inner, briefly, threads=1).run()
+        finally:
+            for x, objective in inner.pool:
+                state.update_incumbent(x, objective)
+
+    def first_try(self) -> None:
+        """Run HiGHS while its cuts raise the bound, and longer if they raised it far.
+
+        Our own tree has none of those cuts, so it would then do worse.
+        """
+        state, settings = self.state, self.settings
+        affordable = settings.first_try_effort / self.program.A.shape[0] ** 2
+        least_steps = max(settings.first_try_least_steps, affordable)
+        until = state.deadline.after_share(settings.first_try_time_share)
+
+        def enough(bounds: list[float]) -> bool:
+            def rose_by(share: float, since: float) -> bool:
+                return bounds[-1] - since > share * abs(since)
+
+            if until.has_passed() and not state.is_within(settings.wide_gap):
+                return True
+            is_rising = rose_by(settings.first_try_rising, bounds[-4:][0])
+            if len(bounds) < least_steps or is_rising:
+                return False
+            is_strong = rose_by(settings.first_try_strong_cuts, bounds[0])
+            return not is_strong or len(bounds) >= settings.first_try_steps_if_strong
+
+        options = {
+            "mip_lp_solver": highs.lp_algorithm(self.program),
+            **highs.NO_SUB_MIPS,
+        }
+        highs.solve_mip(self.program, state, enough=enough, **options)
+
+    def tighten_bounds(self) -> None:
+        tightened = round_bounds(self.relaxed, self.state, self.settings)
+        self.program = replace(self.program, lower=tightened.lower)
+
+    def trial_of_tree(self) -> None:
+        """Search a few nodes, which may be enough, unless they would be slow."""
+        is_small = self.program.A.shape[0] <= self.settings.large_rows
+        if is_small or self.state.is_within(self.settings.wide_gap):
+            self.tree.search(self.settings.trial_nodes)
+
+    def quick_relax_and_fix(self) -> None:
+        if self.state.incumbent is None:
+            self.horizon.relax_and_fix(self.settings.quick)
+
+    def relax_and_fix(self) -> None:
+        if not self.state.is_within(self.settings.narrow_gap):
+            self.horizon.relax_and_fix(self.settings.thorough)
+
+    def fix_and_optimise(self) -> None:
+        """Reopen ever wider windows. The widest are slow, so the tree comes first."""
+        horizon = self.horizon
+        horizon.fix_and_optimise(width=2)
+        horizon.fix_and_optimise(width=4)
+        self.tree.search(self.settings.first_nodes)
+        horizon.fix_and_optimise(width=6)
+
+    def search_open_nodes(self) -> None:
+        """Take turns with the tree, while the gap is wide and that finds better plans.
+
+        The tree doubles its nodes at each turn, so it soon has most of the time. With
+        a second thread, neither has to wait.
+        """
+        state, settings, tree = self.state, self.settings, self.tree
+        if not isinstance(tree, SingleTree):
+            return
+        nodes, failed_turns = max(settings.rens_first_nodes, tree.nodes), 0
+        tree.search(nodes)
+        if state.should_stop() or state.is_within(settings.narrow_gap):
+            return
+        rens = OpenNodeSearch(tree, self.annotations, HeuristicState(state), settings)
+        if self.threads > 1:
+            with running_beside(rens.search_until_cancelled):
+                self.branch_and_bound()
+            return
+        while not (state.should_stop() or state.is_within(settings.narrow_gap)):
+            failed_turns = 0 if rens.search() else failed_turns + 1
+            if failed_turns == settings.rens_failed_turns:
+                return
+            nodes *= 2
+            tree.search(nodes)
+
+    def branch_and_bound(self) -> None:
+        """Double the tree's nodes again and again, while that promises a proof.
+
+        Each doubling tends to raise the bound by about as much as the one before.
+        """
+        state = self.state
+        nodes = max(self.settings.first_nodes, self.tree.nodes)
+        self.tree.search(nodes)
+        while nodes < self.settings.most_nodes and not state.should_stop():
+            before = state.dual_bound
+            nodes *= 2
+            self.tree.search(nodes)
+            rise = state.dual_bound - before
+            in_reach = state.dual_bound + self.settings.most_doublings * rise
+            if not (rise > 0 and state.can_prune(in_reach)):
+                return
+
+    def highs_takes_over(self) -> None:
+        """Let HiGHS finish. Its cuts are stronger where the waits are integers."""
+        algorithm = highs.lp_algorithm(self.program)
+        highs.solve_mip(self.program, self.state, mip_lp_solver=algorithm)
