@@ -1,6 +1,7 @@
 """``isru.hedge``: from a scenario and its futures to an audited hedge."""
 
 import math
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -22,15 +23,19 @@ from isru.milp.state import cutoff
 from isru.plan import Plan
 from isru.scenario import Scenario
 from isru.scenario.files import require_scenario
+from isru.scenario.money import on_offer_usd
 from isru.solver.optimiser import Optimiser, or_with_warning, start_optimiser
 from isru.solver.options import Options
+from isru.solver.problem import Solution
 
 # Of the time, for the hedge itself if its values are wanted too.
 HEDGE_SHARE = 2 / 3
 # Of the hedge's time, for all the futures together. The rest is for each by itself.
 EXTENSIVE_FORM_SHARE = 0.95
-# With more futures than this, the extensive form seldom gives a good plan in time.
-MANY_FUTURES, SHARE_IF_MANY = 20, 0.25
+# From this many futures on, the extensive form is either easy for HiGHS alone or seldom
+# gives a good plan in time. So it gets a small share, unless that is too short for an
+# easy one, which takes a few times as long to solve as to build.
+MANY_FUTURES, SHARE_IF_MANY, TIMES_BUILDING = 20, 0.25, 6
 FAILURES = (SolverError, AuditError, MemoryError)
 NOT_BUILT = (
     "a plan may still exist: the search was stopped while the model was being built, "
@@ -178,12 +183,17 @@ def _solve_program(
 def _best_hedge(program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
     """Solve the extensive form, and then improve each future's second stage."""
     together = titled(optimiser, "expected cost")
-    has_many = len(program.frameworks) > MANY_FUTURES
-    share = SHARE_IF_MANY if has_many else EXTENSIVE_FORM_SHARE
+    has_many = len(program.frameworks) >= MANY_FUTURES
+    share = EXTENSIVE_FORM_SHARE
+    if has_many:
+        together = together.without_speed_ups()
+        if_easy = TIMES_BUILDING * (time.monotonic() - optimiser.started)
+        seconds_left = max(optimiser.deadline.seconds_left(), 1e-9)
+        share = min(max(if_easy / seconds_left, SHARE_IF_MANY), share)
     solution = together.with_share_of_time(share).solve(program.extensive_form())
     result = solution.result
     if has_many and result.status in ("time_limit", "no_plan"):
-        return _hedge_few_at_a_time(result, program, optimiser)
+        return _hedge_few_at_a_time(solution, program, optimiser)
     if not result.found:
         return result
     first_stage = program.first_stage_of(list(result.plans), solution)
@@ -193,24 +203,25 @@ def _best_hedge(program: TwoStageProgram, optimiser: Optimiser) -> Hedge:
 
 
 def _hedge_few_at_a_time(
-    result: Hedge, program: TwoStageProgram, optimiser: Optimiser
+    solution: Solution[Hedge], program: TwoStageProgram, optimiser: Optimiser
 ) -> Hedge:
     """Improve an unproved result with the first stages of ever more of the futures."""
-    count, has_bound = 1, False
+    result, count, has_bound = solution.result, 1, False
     while count < 4 * len(program.frameworks):
         if result.status == "optimal" or optimiser.deadline.has_passed():
             break
-        plans, bound = {}, None
+        plans = {}
         with suppress(*FAILURES):  # the result in hand will do
-            plans = plans_from_few_futures(program, optimiser, count)
+            plans = plans_from_few_futures(program, optimiser, count, result.plans)
         if plans:
             unproved = replace(result, status="time_limit")
             result = _improve(unproved, plans, None, optimiser.gap)
         if plans and not has_bound:
-            has_bound = True
+            has_bound, bound = True, solution.bound
             with suppress(*FAILURES):
-                bound = wait_and_see_bound(program, optimiser)
-            result = _improve(result, plans, bound, optimiser.gap)
+                bound = max(bound, wait_and_see_bound(program, optimiser))
+            if bound > -math.inf:
+                result = _improve(result, plans, bound, optimiser.gap)
         count *= 4
     return result
 
@@ -232,7 +243,8 @@ def _reoptimise_second_stage(
     plans = dict(result.plans)
     for name, turn in zip(plans, in_turn(optimiser, len(plans), 1), strict=True):
         cost = plans[name].total_cost_usd or 0.0
-        own_gap_usd = max(optimiser.gap, 1e-9) * abs(cost)
+        size_usd = abs(cost + on_offer_usd(plans[name].scenario))  # as in Plan.gap
+        own_gap_usd = max(optimiser.gap, 1e-9) * size_usd
         if unproved_usd <= result.probabilities[name] * own_gap_usd:
             continue  # this plan is already within the gap
         with suppress(*FAILURES):  # the plan in hand will do

@@ -114,8 +114,9 @@ def solve_alone(
     optimiser: Optimiser,
     name: str,
     first_stage: FirstStage | None,
+    break_ties: bool = True,
 ) -> Solution[Plan]:
     """Solve one future from a fixed first stage, or else as if it were foreseen."""
     when = "from a fixed start" if first_stage else "if foreseen"
     problem = program.one_future(name, first_stage)
-    return titled(optimiser, f"'{name}', {when}").solve(problem)
+    return titled(optimiser, f"'{name}', {when}").solve(problem, break_ties)

@@ -155,7 +155,7 @@ class Program:
         )
 
     def without_idle_rows(self) -> "Program":
-        """Return a copy with the same columns and optimum, less rows that cannot bind."""
+        """Return a copy with the same columns, and only the rows that can bind."""
         upper, active = reductions(self, True)
         every_column = np.full(len(self.cost), True)
         smaller = replace(self, upper=upper).block(every_column, active)

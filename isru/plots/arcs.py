@@ -146,11 +146,13 @@ def _label_arrows(axes: Axes, arrows: list[tuple[str, np.ndarray]]) -> None:
         off_middle = np.abs(ALONG[10:-10, 0] - 0.5)
         spot = spots[np.argmax(room - 0.1 * off_middle)]
         taken = np.vstack([taken, spot])
-        axes.text(*spot, text, ha="center", va="center", fontsize=9, bbox=frame)
+        axes.text(
+            spot[0], spot[1], text, ha="center", va="center", fontsize=9, bbox=frame
+        )
 
 
 def _distance(points: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Return the larger of the distances across and up, to the nearest of the others."""
+    """Return each point's distance to the nearest of the others, in the max norm."""
     apart = np.abs(points[:, None] - others[None]).max(axis=2)
     return np.asarray(apart.min(axis=1, initial=np.inf))
 

@@ -317,8 +317,8 @@ def _sites_that_split_a_wait(scenario: Scenario) -> Iterator[Finding]:
             if is_running and _output_needs_room(scenario, earlier):
                 cause = (
                     f"splits a wait in which {other} runs, so the output up to day "
-                    f"{day:g} needs storage even if nothing is built here; for output "
-                    f"always to need it, set nodes.{site.node}.plants_hold_output: false"
+                    f"{day:g} needs storage even if this site is not built; to treat "
+                    f"all output so, set nodes.{site.node}.plants_hold_output: false"
                 )
                 yield ("sites", name, "day"), cause
                 break

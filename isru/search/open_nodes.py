@@ -136,20 +136,6 @@ class OpenNodeSearch:
         tree.search(
             lambda: tree.dual_bound > state.primal_bound, self.settings.rens_nodes
         )
-        import os
-
-        if os.environ.get("V"):
-            print(
-                "     ",
-                len(set(self.annotations.flight[flights])),
-                "x" if cutoff < math.inf else "",
-                tree.nodes,
-                round(tree.dual_bound, 0),
-                round(tree.primal_bound, 0),
-                round(state.primal_bound, 0),
-                self.tree.nodes,
-                round(state.deadline.seconds_left()),
-            )
         return tree
 
     def _flights_of(self, x: Array | None) -> Mask:

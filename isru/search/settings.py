@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from isru.milp import highs
 
 
-class Window(NamedTuple):
+@dataclass(frozen=True)
+class Window:
     """How thorough relax-and-fix is."""
 
     width: int  # periods that are integer at once
@@ -18,7 +18,7 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """The effort of each step. A time share is of the time left, if there is a limit."""
+    """The effort of each step. A time share is of the time left under a limit."""
 
     left_out: frozenset[str] = frozenset()  # steps to skip, to see what they are worth
 

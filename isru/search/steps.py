@@ -21,7 +21,7 @@ from isru.search.spatial_branching import SpatialBranching
 
 # The steps for each class of program, in order. Each is a method of ``Search``.
 STEPS = {
-    "small and sized": ["highs_alone"],
+    "small and sized": ["highs_alone", "branch_and_bound", "highs_takes_over"],
     "short": [
         "first_try",
         "required_nodes_only",
@@ -48,7 +48,15 @@ STEPS = {
         "branch_and_bound",
         "highs_takes_over",
     ],
-    "huge": [
+    "huge and short": [
+        "required_nodes_only",
+        "first_try",
+        "tighten_bounds",
+        "fix_and_optimise",
+        "branch_and_bound",
+        "highs_takes_over",
+    ],
+    "huge and long": [
         "required_nodes_only",
         "quick_relax_and_fix",
         "first_try",
@@ -96,10 +104,11 @@ class Search:
             return "small and sized"
         # A sized vehicle adds many rows, and its plans come from spatial branching.
         is_large = rows > settings.large_rows and not self.is_sized
-        if self.horizon.periods <= settings.short_periods and not is_large:
+        is_short = self.horizon.periods <= settings.short_periods
+        if is_short and not is_large:
             return "short"
         if rows > settings.huge_rows:
-            return "huge"
+            return "huge and short" if is_short else "huge and long"
         is_open = self.annotations.all_flights & (self.program.upper > 0)
         arcs = np.unique(self.annotations.arc[is_open])
         return (
@@ -125,6 +134,7 @@ class Search:
         return SingleTree(self.relaxed, self.state, self.settings)
 
     def highs_alone(self) -> None:
+        """Leave it all to HiGHS, which sizes a vehicle sooner in a small program."""
         highs.solve_mip(self.program, self.state, **highs.NO_SUB_MIPS)
 
     def required_nodes_only(self) -> None:
@@ -191,6 +201,7 @@ class Search:
         highs.solve_mip(self.program, state, enough=enough, **options)
 
     def tighten_bounds(self) -> None:
+        """Round up the least value of each count, for all the later steps."""
         tightened = round_bounds(self.relaxed, self.state, self.settings)
         self.program = replace(self.program, lower=tightened.lower)
 
@@ -201,10 +212,12 @@ class Search:
             self.tree.search(self.settings.trial_nodes)
 
     def quick_relax_and_fix(self) -> None:
+        """Find some plan early, by a rough pass through the periods."""
         if self.state.incumbent is None:
             self.horizon.relax_and_fix(self.settings.quick)
 
     def relax_and_fix(self) -> None:
+        """Plan a few periods at a time, unless there is little left to gain."""
         if not self.state.is_within(self.settings.narrow_gap):
             self.horizon.relax_and_fix(self.settings.thorough)
 
@@ -246,16 +259,17 @@ class Search:
 
         Each doubling tends to raise the bound by about as much as the one before.
         """
-        state = self.state
-        nodes = max(self.settings.first_nodes, self.tree.nodes)
-        self.tree.search(nodes)
-        while nodes < self.settings.most_nodes and not state.should_stop():
+        state, settings, tree = self.state, self.settings, self.tree
+        may_give_way = "highs_takes_over" not in settings.left_out
+        nodes = max(settings.first_nodes, tree.nodes)
+        tree.search(nodes)
+        while nodes <= tree.nodes < settings.most_nodes and not state.should_stop():
             before = state.dual_bound
             nodes *= 2
-            self.tree.search(nodes)
+            tree.search(nodes)
             rise = state.dual_bound - before
-            in_reach = state.dual_bound + self.settings.most_doublings * rise
-            if not (rise > 0 and state.can_prune(in_reach)):
+            in_reach = state.dual_bound + settings.most_doublings * rise
+            if may_give_way and not (rise > 0 and state.can_prune(in_reach)):
                 return
 
     def highs_takes_over(self) -> None:

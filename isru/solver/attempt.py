@@ -62,7 +62,7 @@ def run_attempt(
     status = _status(state)
     interrupted = state.deadline.interrupt.requested and not state.is_optimal()
     if state.incumbent is None:
-        solution = Solution(problem.read_result(status))
+        solution = Solution(problem.read_result(status), bound=state.dual_bound - shift)
         return solution.amended(notes, interrupted=interrupted)
 
     state.deadline = after_search
@@ -77,6 +77,8 @@ def run_attempt(
     if not attempt.gives_bound:
         bound = None
         notes.append(f"{attempt.name} used its own gap and gave no bound")
+    if bound is not None:
+        solution = replace(solution, bound=bound)
     report = objective.report(value, bound)
     return solution.amended(notes, interrupted=interrupted, **report)
 

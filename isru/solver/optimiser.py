@@ -97,6 +97,9 @@ class Optimiser:
         """Return an optimiser that may use only this share of the time left."""
         return replace(self, deadline=self.deadline.after_share(share))
 
+    def without_speed_ups(self) -> "Optimiser":
+        return replace(self, speed_up=None)
+
     def _no_plan(self, problem: Problem[AnyResult]) -> Solution[AnyResult]:
         interrupted = self.deadline.interrupt.requested
         return Solution(

@@ -1,5 +1,6 @@
 """What one search minimises, and how its result is read."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -45,15 +46,19 @@ class Problem(Generic[AnyResult]):
 
 @dataclass(frozen=True)
 class Solution(Generic[AnyResult]):
-    """A result, with the values of the variables that it was read from."""
+    """A result, with the values of the variables that it was read from.
+
+    ``bound`` is the bound on the objective, which a search may have without a plan.
+    """
 
     result: AnyResult
     values: Values = field(default_factory=dict)
+    bound: float = -math.inf
 
     def amended(self, notes: Sequence[str], **changes: Any) -> "Solution[AnyResult]":
         """Return it with more warnings first, and with some of its result changed."""
         warnings = (*notes, *self.result.warnings)
-        return Solution(replace(self.result, warnings=warnings, **changes), self.values)
+        return replace(self, result=replace(self.result, warnings=warnings, **changes))
 
 
 def expected_cost(weighted: Sequence[tuple[float, Framework]]) -> NetCost:

@@ -1,4 +1,4 @@
-"""``make bench``: the plain formulation beside the tuned one, and threads, sweeps and hedges.
+"""``make bench``: the plain formulation beside the tuned one, and steps, threads, sweeps and hedges.
 
 Run it on an idle machine. Each measurement has a process of its own, so that peak memory is its alone.
 """
@@ -25,14 +25,17 @@ import isru
 from isru.hedging.futures import load_futures
 from isru.hedging.two_stage import TwoStageProgram
 from isru.search.strategy import TunedSearch
+from studies.ablation import steps, wide_networks
 from studies.definitions import with_designed_spacecraft
 from studies.evidence import seconds_to_prove, speed_ratios
-from studies.generated import campaign, dense_timetable, small_hedge
+from studies.generated import campaign, dense_timetable, many_small_futures, small_hedge
 from studies.runs import store
 
 HARD = Path(__file__).with_name("hard")
 GENERATED = 12
 PATIENCE = 0.5  # units; a unit is the time that the plain formulation takes for Table 5
+EASY_HEDGES = (4, 5, 7, 8, 9, 11)  # the seeds whose hedges of three futures take a second or two
+WIDE_GAP, WIDE_SECONDS = 0.05, 60  # at which a wide network stops, on one thread or two
 # Other demands, prices and engines, to show that the gain does not belong to one set of numbers.
 VARIANTS = {
     "lighter payloads": {"demands.geo_payload.amount": 18_000, "demands.moon_payload.amount": 11_000},
@@ -169,6 +172,16 @@ def threads() -> pd.DataFrame:
     for ((group, case), scenario), seed, count in product(cases.items(), range(2), (1, 2)):
         plan = isru.solve(scenario, threads=count, seed=seed, progress=False)
         rows.append({"group": group, "case": case, "seed": seed, "threads": count, "seconds": plan.seconds})
+    for (case, scenario), count in product(wide_networks().items(), (1, 2)):
+        with watching_memory() as samples:
+            plan = isru.solve(scenario, threads=count, gap=WIDE_GAP, time_limit=WIDE_SECONDS, progress=False)
+        outcome = {
+            "seconds": plan.seconds,
+            "total_cost_usd": plan.total_cost_usd,
+            "gap": plan.gap,
+            "peak_mb": max(samples),
+        }
+        rows.append({"group": "wide", "case": case, "seed": 0, "threads": count} | outcome)
     return pd.DataFrame(rows)
 
 
@@ -181,9 +194,27 @@ def hedges() -> pd.DataFrame:
     return pd.DataFrame(alone(measure_hedge, count) for count in (2, 10, 100))
 
 
+def measure_many_futures(seed: int) -> dict[str, Any]:
+    """Our whole call, and the time that HiGHS alone takes once it has been handed the plain model."""
+    scenario, futures = many_small_futures(seed)
+    isru.solve(isru.example("starter"), progress=False)  # so that imports are not counted
+    row = {"case": f"hedge {seed}", "futures": len(futures["futures"])}
+    for formulation in ("plain", "tuned"):
+        hedged = isru.hedge(scenario, futures, formulation=formulation, time_limit=30, progress=False)
+        row |= {f"{formulation}_status": hedged.status, f"{formulation}_seconds": hedged.seconds}
+    form = TwoStageProgram.build(scenario, load_futures(futures, scenario)).extensive_form()
+    problem = cp.Problem(cp.Minimize(form.objective.expression), list(form.constraints))
+    problem.solve(cp.HIGHS, threads=1, time_limit=30)
+    return row | {"highs_seconds": problem.solver_stats.solve_time}
+
+
+def many_futures() -> pd.DataFrame:
+    return pd.DataFrame(alone(measure_many_futures, seed) for seed in EASY_HEDGES)
+
+
 if __name__ == "__main__":
     machine = f"{multiprocessing.cpu_count()} cores, {platform.system()} {platform.machine()}"
-    parts = {measure.__name__: measure for measure in (solves, threads, sweeps, hedges)}
+    parts = {measure.__name__: measure for measure in (solves, steps, threads, sweeps, hedges, many_futures)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"there is no benchmark '{min(unknown)}'; choose from {', '.join(parts)}")
     for name in sys.argv[1:] or parts:

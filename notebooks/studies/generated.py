@@ -92,6 +92,22 @@ def small_hedge(seed: int, most_windows: int = 6) -> tuple[isru.Scenario, dict[s
     return scenario, {"format": 1, "known_on_day": second_window, "futures": listed}
 
 
+def many_small_futures(seed: int) -> tuple[isru.Scenario, dict[str, Any]]:
+    """A campaign of two to four windows, and 20 to 30 futures with other demands and launch prices."""
+    rng = np.random.default_rng(seed)
+    scenario, futures = small_hedge(seed, most_windows=4)
+    count = 20 + 2 * (seed % 6)
+    futures["futures"] = {}
+    for number in range(count):
+        more, dearer = rng.uniform(0.7, 1.5, 2)
+        changes = {
+            "demands.cargo.amount": round(more * scenario.to_dict()["demands"]["cargo"]["amount"]),
+            "arcs.launch.cost_usd_per_kg": round(dearer * scenario.arcs["launch"].cost_usd_per_kg),
+        }
+        futures["futures"][f"future {number}"] = {"probability": f"1/{count}", "set": changes}
+    return scenario, futures
+
+
 def dense_timetable(days: int, nodes: int = 6, seed: int = 0) -> isru.Scenario:
     """Tugs take cargo from the first node to the last, and may fly between any two nodes every ten days.
 

@@ -143,3 +143,8 @@ def in_other_units(data, mass=1.0, money=1.0):
         return value * mass if key.endswith("_kg") and key != "capacity_kg_per_kg" else value
 
     return convert("", data, {})
+
+
+def output_in_tanks(data):
+    """The campaign with plants that hold none of their output."""
+    return data | {"nodes": {name: node | {"plants_hold_output": False} for name, node in data["nodes"].items()}}

@@ -62,3 +62,19 @@ def test_a_folder_name_that_papermill_made_a_number(tmp_path):
     notebook = run_notebook("case.ipynb", tmp_path / "run.ipynb", cwd=tmp_path, scenario=scenario, out=0)
     assert "out: came as the number 0" in str(notebook.cells)
     assert isru.load_plan(tmp_path / "0").found
+
+
+def test_a_site_whose_day_splits_a_wait_in_which_a_plant_runs():
+    fluid = {"commodities.tank": {"holds": ["water"], "capacity_kg_per_kg": 10}}
+    later = {"sites.later": {"plant": "well", "node": "base", "day": 300, "mass_kg": 0}}
+    with pytest.warns(isru.InputWarning, match="sites.later.day.*well runs.*nodes.base.plants_hold_output: false"):
+        well(fluid | later)
+    well(later)  # the output needs no container
+    for harmless in (
+        {"nodes.base.plants_hold_output": False},
+        {"nodes.base.storage": "free"},
+        {"supplies.spares.days": [0, 300]},
+        {"plants.well.life_days": 200},
+        {"sites.later.day": 0},
+    ):
+        well(fluid | later | harmless)

@@ -35,7 +35,7 @@ def first_plan(monkeypatch):
         assert (plan.status, plan.warnings) == ("time_limit", ())
         return plan
 
-    monkeypatch.setattr("isru.search.restriction.PERIOD_COLUMNS", 1000)
+    use(monkeypatch, "default", restriction_period_columns=1000)
     monkeypatch.setattr(highs, "_as_arrays", count_and_load)
     monkeypatch.setattr(Restrictions, "_solve", solve_and_stop)
     monkeypatch.setattr(TunedSearch, "search", lambda *_: pytest.fail("the restrictions found no plan"))

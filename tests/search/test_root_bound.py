@@ -14,7 +14,7 @@ from searches import use
 import isru
 from isru.milp import highs
 from isru.milp.state import SearchState
-from isru.search import strategy
+from isru.search import steps
 from isru.search.valid_inequalities import ValidInequalities
 
 pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
@@ -23,14 +23,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::isru.InputWarning")
 @pytest.fixture
 def roundings(monkeypatch):
     """Each program as it was before its bounds were rounded, and after."""
-    pairs, round_bounds = [], strategy.round_bounds
+    pairs, round_bounds = [], steps.round_bounds
 
-    def record(program, state):
-        pairs.append((program, round_bounds(program, state)))
+    def record(program, *rest):
+        pairs.append((program, round_bounds(program, *rest)))
         return pairs[-1][1]
 
     use(monkeypatch, "tree")
-    monkeypatch.setattr(strategy, "round_bounds", record)
+    monkeypatch.setattr(steps, "round_bounds", record)
     return pairs
 
 

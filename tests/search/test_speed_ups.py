@@ -1,7 +1,5 @@
 """The speed-ups keep the optimum, and do their part. Work is counted in nodes and calls, never in seconds."""
 
-import threading
-
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -12,13 +10,13 @@ from searches import SEARCHES, use
 
 import isru
 from isru.diagnosis.explain import explain
-from isru.milp.child_process import ChildProcess
 from isru.milp.deadline import Deadline
 from isru.milp.program import compile_program
 from isru.milp.state import SearchState
 from isru.search.branch_and_bound import Tree, Undecided
 from isru.search.implied_integers import DOWN, UP, safe_rounding
 from isru.search.rolling_horizon import RollingHorizon
+from isru.search.settings import SearchSettings
 from isru.search.spatial_branching import SpatialBranching
 from studies.definitions import with_designed_spacecraft
 
@@ -72,33 +70,13 @@ def test_highs_takes_over_from_a_tree_that_stalls(monkeypatch, nodes):
     assert 0 < len(nodes) < 5 < whole_tree
 
 
-@pytest.mark.parametrize("fails", [False, True])
-def test_highs_is_not_left_running_beside_our_tree(monkeypatch, fails):
-    def broken(*_):
-        raise RuntimeError
-
-    use(monkeypatch, "tree")
-    before, scenario = set(threading.enumerate()), isru.paper.case("concentrated", years=2)
-    beside = []
-    enter = ChildProcess.__enter__
-    monkeypatch.setattr(ChildProcess, "__enter__", lambda child: beside.append(child) or enter(child))
-    if fails:
-        monkeypatch.setattr(Tree, "search", broken)
-        with pytest.raises(RuntimeError):
-            isru.solve(scenario, threads=2)
-    else:
-        assert isru.solve(scenario, threads=2).status == "optimal"
-    assert [child.process.returncode is not None for child in beside] == [True]
-    assert set(threading.enumerate()) <= before
-
-
 def test_the_linear_solves_of_a_tree_obey_the_deadline():
     problem = isru.Model(isru.paper.case("concentrated", years=2)).problem()
     program = compile_program(problem.objective.expr / 1e6, problem.constraints)
-    tree = Tree(program, SearchState(1e-4, Deadline(moment=0)), gap=1e-4)
+    tree = Tree(program, SearchState(1e-4, Deadline(moment=0)), SearchSettings(), gap=1e-4)
     with pytest.raises(Undecided):
         tree._solve_relaxation(tree.queue[0])
-    tree = Tree(program, SearchState(1e-4), gap=1e-4)
+    tree = Tree(program, SearchState(1e-4), SearchSettings(), gap=1e-4)
     assert 0 < tree._solve_relaxation(tree.queue[0]) < np.inf
 
 

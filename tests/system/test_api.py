@@ -85,5 +85,6 @@ def test_the_studies_use_only_the_public_interface():
         for path in (ROOT / "notebooks/studies").glob("*.py")
         for name in set(names_used(path)) - public
     }
-    # The benchmark times the building of a hedge, which has no public name.
-    assert private == {("benchmark.py", name) for name in ("load_futures", "TwoStageProgram", "TunedSearch")}
+    # The benchmark times the building of a hedge, which has no public name, and it leaves out steps of the search.
+    timed = {("benchmark.py", name) for name in ("load_futures", "TwoStageProgram", "TunedSearch")}
+    assert private == timed | {("ablation.py", name) for name in ("strategy", "SearchSettings", "STEPS", "Search")}
