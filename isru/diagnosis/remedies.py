@@ -43,6 +43,7 @@ FAULTS = {
     "vehicles": "no vehicle may fly {}",
     "contained": "fluids or cargo lack room on {}",
     "storage": "not enough can wait at {}",
+    "plants_hold_output": "the output of the plants at {} lacks containers",
 }
 
 
@@ -244,8 +245,8 @@ def as_yaml(value: Any) -> str:
     """Return a remedy's new value as it is written in a file or after --set."""
     if value is None:
         return "null"
-    if value is False:
-        return "false"
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, str):
         return value
     if isinstance(value, list):

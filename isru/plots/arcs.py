@@ -123,7 +123,7 @@ def _draw_arcs(
             "shrinkA": 26,
             "shrinkB": 26,
         }
-        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow)
+        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow, in_layout=False)
         sideways = np.array([end[1] - start[1], start[0] - end[0]])
         path = start + ALONG * (end - start) + 2 * bend * ALONG * (1 - ALONG) * sideways
         arrows.append(("\n".join(texts), path))

@@ -1,9 +1,10 @@
 """What a plan reports: its gap, its cash flow and its text."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from builders import CASES, SALE, TENTH, hop, well
+from builders import CASES, SALE, TENTH, either, hop, well
 from pytest import approx
 
 import isru
@@ -88,3 +89,12 @@ def test_names_stay_text_in_a_notebook():
         assert "".join(table.itertext()).count(name) >= 2
         assert "Cost$10,000" in "".join(table.itertext())
         assert all(piece in "$\\" or not set(piece) & set("$\\") for piece in table.itertext())  # MathJax sees no pair
+
+
+def test_only_a_wide_gap_gets_advice():
+    plan, hedged = isru.solve(well()), isru.hedge(well(), either(100, {}))
+    for result, last_try in ((plan, "start from"), (hedged, "fewer futures")):
+        narrow, wide = (replace(result, status="time_limit", lower_bound_usd=usd) for usd in (9900, 9000))
+        assert "advice" not in str(result) + str(narrow)
+        advice = str(wide).splitlines()[-1]
+        assert advice.startswith("advice") and "longer time limit" in advice and last_try in advice
