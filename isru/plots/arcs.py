@@ -46,7 +46,7 @@ def network(scenario: Scenario) -> Figure:
         for node, point in position.items():
             axes.text(*point, node, ha="center", va="center", bbox=box)
             axes.update_datalim([point - margin, point + margin])
-        axes.autoscale()
+        axes.autoscale_view()  # now, since the layout depends on where the labels are
         axes.set_aspect("equal" if most_rows == 1 else "auto")
         axes.set_axis_off()
     return figure
@@ -123,7 +123,7 @@ def _draw_arcs(
             "shrinkA": 26,
             "shrinkB": 26,
         }
-        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow, in_layout=False)
+        axes.annotate("", tuple(end), tuple(start), arrowprops=arrow)
         sideways = np.array([end[1] - start[1], start[0] - end[0]])
         path = start + ALONG * (end - start) + 2 * bend * ALONG * (1 - ALONG) * sideways
         arrows.append(("\n".join(texts), path))

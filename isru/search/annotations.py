@@ -12,6 +12,7 @@ from isru.model import rules
 from isru.model.flows import Flows
 from isru.model.framework import Framework
 from isru.network import Leg
+from isru.search.optional_nodes import optional_nodes
 
 ByVariable = dict[cp.Variable, Array]
 
@@ -60,6 +61,19 @@ class Annotations:
     @cached_property
     def all_flights(self) -> Mask:
         return self.flight > 0
+
+    @cached_property
+    def optional(self) -> set[str]:
+        """The nodes that the campaign can do without."""
+        return optional_nodes([each.flows.scenario for each in self.frameworks])
+
+    @cached_property
+    def required_flights(self) -> Mask:
+        """The flights that neither leave nor reach an optional node."""
+        kept = self.on_legs(
+            lambda leg: not self.optional & {leg.start.node, leg.end.node}
+        )
+        return kept & self.all_flights
 
     @cached_property
     def without_burn(self) -> Mask:

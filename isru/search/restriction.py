@@ -61,6 +61,8 @@ class Restrictions:
 
         # What suits fractions of vehicles may not suit whole ones, so add shortcuts.
         self._solve(self._between_the_same_nodes(arcs))
+        # The later steps would try this too, but the time may be up before them.
+        self._solve(self.annotations.required_flights)
 
         # An arc may pay only in a longer campaign, so look ever further ahead.
         if self.state.incumbent is not None:

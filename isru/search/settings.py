@@ -25,7 +25,8 @@ class SearchSettings:
     # The classes of program
     small_sized_rows: int = 1000  # in each future; HiGHS then sizes a vehicle sooner
     short_periods: int = 8  # the paper's three-year campaign has 6
-    wide_arcs: int = 12  # the paper's network has 8
+    wide_arcs: int = 10  # the paper's network has 8
+    wide_departures: int = 8  # on each arc; with more, a wide network is long too
     large_rows: int = highs.LARGE_ROWS  # above it, the tree finds no plan soon
     huge_rows: int = highs.HUGE_ROWS  # above it, a plan cannot wait for the root
     wide_gap: float = 0.25
@@ -65,7 +66,6 @@ class SearchSettings:
     fix_and_optimise_time_share: float = 0.25
 
     # Our tree
-    trial_nodes: int = 100  # before any planning by periods
     most_nodes: float = math.inf
     first_nodes: int = 500  # before its progress is judged
     most_doublings: int = (

@@ -14,47 +14,38 @@ from isru.search.bound_rounding import round_bounds
 from isru.search.branch_and_bound import SingleTree
 from isru.search.implied_integers import relaxing_waits, safe_rounding
 from isru.search.open_nodes import OpenNodeSearch
-from isru.search.optional_nodes import optional_nodes
 from isru.search.rolling_horizon import RollingHorizon
 from isru.search.settings import SearchSettings
 from isru.search.spatial_branching import SpatialBranching
 
+TO_A_PROOF = ["branch_and_bound", "highs_takes_over"]
+BY_PERIODS = ["tighten_bounds", "relax_and_fix", "fix_and_optimise"]
 # The steps for each class of program, in order. Each is a method of ``Search``.
 STEPS = {
-    "small and sized": ["highs_alone", "branch_and_bound", "highs_takes_over"],
-    "short": [
-        "first_try",
-        "required_nodes_only",
-        "tighten_bounds",
-        "branch_and_bound",
-        "highs_takes_over",
-    ],
+    "small and sized": ["highs_alone", *TO_A_PROOF],
+    "short": ["first_try", "required_nodes_only", "tighten_bounds", *TO_A_PROOF],
+    "long": ["first_try", "required_nodes_only", *BY_PERIODS, *TO_A_PROOF],
     "wide": [
         "required_nodes_only",
+        "quick_relax_and_fix",
         "first_try",
         "tighten_bounds",
         "search_open_nodes",
-        "branch_and_bound",
-        "highs_takes_over",
+        *TO_A_PROOF,
     ],
-    "long": [
-        "first_try",
+    "wide and long": [
         "required_nodes_only",
-        "tighten_bounds",
-        "trial_of_tree",
-        "relax_and_fix",
-        "fix_and_optimise",
+        "first_try",
+        *BY_PERIODS,
         "search_open_nodes",
-        "branch_and_bound",
-        "highs_takes_over",
+        *TO_A_PROOF,
     ],
-    "huge and short": [
+    "huge": [
         "required_nodes_only",
         "first_try",
         "tighten_bounds",
         "fix_and_optimise",
-        "branch_and_bound",
-        "highs_takes_over",
+        *TO_A_PROOF,
     ],
     "huge and long": [
         "required_nodes_only",
@@ -63,8 +54,7 @@ STEPS = {
         "relax_and_fix",
         "tighten_bounds",
         "fix_and_optimise",
-        "branch_and_bound",
-        "highs_takes_over",
+        *TO_A_PROOF,
     ],
 }
 
@@ -108,12 +98,13 @@ class Search:
         if is_short and not is_large:
             return "short"
         if rows > settings.huge_rows:
-            return "huge and short" if is_short else "huge and long"
+            return "huge" if is_short else "huge and long"
         is_open = self.annotations.all_flights & (self.program.upper > 0)
-        arcs = np.unique(self.annotations.arc[is_open])
-        return (
-            "wide" if len(arcs) > settings.wide_arcs and not self.is_sized else "long"
-        )
+        arcs = len(np.unique(self.annotations.arc[is_open]))
+        flights = len(np.unique(self.annotations.flight[is_open]))
+        if arcs <= settings.wide_arcs or self.is_sized:
+            return "long"
+        return "wide" if flights <= settings.wide_departures * arcs else "wide and long"
 
     @property
     def relaxed(self) -> Program:
@@ -143,16 +134,11 @@ class Search:
         That is a restriction, so its bounds stay in a state of its own.
         """
         state, annotations = self.state, self.annotations
-        optional = optional_nodes(
-            [each.flows.scenario for each in annotations.frameworks]
-        )
-        closed = annotations.on_legs(
-            lambda leg: bool(optional & {leg.start.node, leg.end.node})
-        )
-        if not (closed & annotations.all_flights).any():
+        if (annotations.required_flights == annotations.all_flights).all():
             return
-        restricted = annotations.only(~closed, self.program).without_idle_rows()
-        title = f"{state.progress.title}without {', '.join(sorted(optional))}: "
+        restricted = annotations.only(annotations.required_flights, self.program)
+        closed = ", ".join(sorted(annotations.optional))
+        title = f"{state.progress.title}without {closed}: "
         inner = state.child(
             incumbent=None,  # its objective still serves as a cutoff
             deadline=state.deadline.after_share(
@@ -167,7 +153,9 @@ class Search:
             | {"required_nodes_only", "search_open_nodes", "highs_takes_over"},
         )
         try:
-            Search(restricted, annotations, inner, briefly, threads=1).run()
+            Search(
+                restricted.without_idle_rows(), annotations, inner, briefly, threads=1
+            ).run()
         finally:
             for x, objective in inner.pool:
                 state.update_incumbent(x, objective)
@@ -204,12 +192,6 @@ class Search:
         """Round up the least value of each count, for all the later steps."""
         tightened = round_bounds(self.relaxed, self.state, self.settings)
         self.program = replace(self.program, lower=tightened.lower)
-
-    def trial_of_tree(self) -> None:
-        """Search a few nodes, which may be enough, unless they would be slow."""
-        is_small = self.program.A.shape[0] <= self.settings.large_rows
-        if is_small or self.state.is_within(self.settings.wide_gap):
-            self.tree.search(self.settings.trial_nodes)
 
     def quick_relax_and_fix(self) -> None:
         """Find some plan early, by a rough pass through the periods."""

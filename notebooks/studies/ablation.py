@@ -2,7 +2,7 @@
 
 import multiprocessing
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,10 +15,8 @@ from isru.search.steps import STEPS, Search
 from studies.definitions import with_designed_spacecraft
 from studies.generated import campaign, dense_timetable, wide_network
 
-WIDE = Path(__file__).with_name("wide")
+HARD, WIDE = Path(__file__).with_name("hard"), Path(__file__).with_name("wide")
 AT_ONCE = 2  # solves, each on one thread
-PROOF = ("first_try", "tighten_bounds", "branch_and_bound", "highs_takes_over")
-PLANS = ("trial_of_tree", "relax_and_fix", "fix_and_optimise", "search_open_nodes")
 
 
 class Trial(NamedTuple):
@@ -27,6 +25,7 @@ class Trial(NamedTuple):
     cases: dict[str, isru.Scenario]
     units: float
     steps: tuple[str, ...]
+    gap: float = 1e-4
 
 
 def wide_networks() -> dict[str, isru.Scenario]:
@@ -43,14 +42,22 @@ def trials() -> dict[str, Trial]:
     sized = {
         f"sized, {name}": with_designed_spacecraft(isru.paper.case(name, years=1)) for name in ("none", "concentrated")
     }
+    hard = {name: isru.load(HARD / f"{name}.yaml") for name in ("manifest", "three_nodes")}
+    generated = {f"seed {seed}": campaign(seed) for seed in range(12)}
+    # A little fuel is on offer at each node, so that none of them is optional.
+    dense = dense_timetable(1800, nodes=7)
+    fuel = {"item": "propellant", "days": 0, "amount": 1}
+    dense = isru.change(dense, {f"supplies.fuel_{node}": fuel | {"node": node} for node in dense.nodes})
     return {
-        "wide networks": Trial(wide_networks(), 2, ("required_nodes_only", "search_open_nodes")),
-        "5 and 10 years": Trial(lasting(5, 10), 1, PLANS),
-        "dense": Trial({"dense, 5 years": dense_timetable(1800, nodes=7)}, 1, ("restriction",)),
-        "30 years": Trial(lasting(30), 0.5, ("quick_relax_and_fix",)),
-        "generated": Trial({f"seed {seed}": campaign(seed) for seed in range(12)}, 0.5, PROOF + PLANS),
-        "Table 5": Trial(table5, 0.5, PROOF),
-        "small and sized": Trial(sized, 0.5, ("highs_alone",)),
+        "Wide networks": Trial(wide_networks(), 2, ("required_nodes_only", "search_open_nodes")),
+        "5 and 10 years": Trial(lasting(5, 10), 1, ("relax_and_fix", "fix_and_optimise")),
+        "Dense, 5 years": Trial({"dense": dense}, 1, ("restriction",)),
+        "Wide networks, briefly": Trial(wide_networks(), 0.5, ("required_nodes_only",)),
+        "30 years, to a first plan": Trial(lasting(30), 0.5, ("quick_relax_and_fix",), gap=0.999),
+        "Unlike the paper's": Trial(hard, 0.5, ("first_try",)),
+        "Generated": Trial(generated, 0.5, ("tighten_bounds", "highs_takes_over")),
+        "Table 5": Trial(table5, 0.5, ("first_try", "tighten_bounds", "branch_and_bound")),
+        "Small and sized": Trial(sized, 0.5, ("highs_alone",)),
     }
 
 
@@ -81,17 +88,14 @@ def steps() -> pd.DataFrame:
         plain = [pool.submit(measure, scenario, "none", formulation="plain") for scenario in cases]
         unit = sum(run.result()["seconds"] for run in plain)
 
+        def start(trial: Trial, case: str, left_out: str) -> Future[dict[str, Any]]:
+            return pool.submit(measure, trial.cases[case], left_out, gap=trial.gap, time_limit=trial.units * unit)
+
         listed = [(group, case, trial) for group, trial in trials().items() for case in trial.cases]
-        runs = {}
-        for group, case, trial in listed:
-            runs[group, case, "none"] = pool.submit(measure, trial.cases[case], "none", time_limit=trial.units * unit)
+        runs = {(group, case, "none"): start(trial, case, "none") for group, case, trial in listed}
         for group, case, trial in listed:
             whole = runs[group, case, "none"]
-            for step in trial.steps:
-                runs[group, case, step] = whole  # a step that was never reached changes nothing
-                if step in whole.result()["taken"]:
-                    runs[group, case, step] = pool.submit(
-                        measure, trial.cases[case], step, time_limit=trial.units * unit
-                    )
+            for step in trial.steps:  # one that was never reached changes nothing
+                runs[group, case, step] = start(trial, case, step) if step in whole.result()["taken"] else whole
         rows = [dict(zip(("group", "case", "left_out"), key, strict=True)) | run.result() for key, run in runs.items()]
     return pd.DataFrame(rows).drop(columns="taken").assign(unit_seconds=unit)

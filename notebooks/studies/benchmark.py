@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import cvxpy as cp
@@ -25,13 +24,12 @@ import isru
 from isru.hedging.futures import load_futures
 from isru.hedging.two_stage import TwoStageProgram
 from isru.search.strategy import TunedSearch
-from studies.ablation import steps, wide_networks
+from studies.ablation import HARD, steps, wide_networks
 from studies.definitions import with_designed_spacecraft
 from studies.evidence import seconds_to_prove, speed_ratios
 from studies.generated import campaign, dense_timetable, many_small_futures, small_hedge
 from studies.runs import store
 
-HARD = Path(__file__).with_name("hard")
 GENERATED = 12
 PATIENCE = 0.5  # units; a unit is the time that the plain formulation takes for Table 5
 EASY_HEDGES = (4, 5, 7, 8, 9, 11)  # the seeds whose hedges of three futures take a second or two

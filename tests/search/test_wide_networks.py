@@ -146,6 +146,7 @@ def test_the_second_thread_searches_open_nodes_and_is_not_left_running(monkeypat
         (lambda: isru.paper.case("distributed", setup=True), "short"),
         (lambda: isru.paper.case("distributed", setup=True, years=5), "long"),
         (lambda: wide_network(0), "wide"),
+        (lambda: isru.change(wide_network(0), {"horizon_days": 1830}), "wide and long"),
     ],
 )
 def test_each_program_has_one_class(monkeypatch, scenario, kind):
