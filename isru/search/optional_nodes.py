@@ -35,7 +35,8 @@ def optional_nodes(scenarios: Sequence[Scenario]) -> set[str]:
         return int(np.isfinite(steps[needed]).sum())
 
     optional: set[str] = set()
+    every_route = routes(set())
     for node in reversed(nodes):
-        if node not in sources | sinks and routes(optional | {node}) == routes(set()):
+        if node not in sources | sinks and routes(optional | {node}) == every_route:
             optional.add(node)
     return optional

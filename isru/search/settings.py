@@ -66,6 +66,7 @@ class SearchSettings:
     fix_and_optimise_time_share: float = 0.25
 
     # Our tree
+    trial_nodes: int = 100  # before any planning by periods
     most_nodes: float = math.inf
     first_nodes: int = 500  # before its progress is judged
     most_doublings: int = (

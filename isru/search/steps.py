@@ -19,7 +19,7 @@ from isru.search.settings import SearchSettings
 from isru.search.spatial_branching import SpatialBranching
 
 TO_A_PROOF = ["branch_and_bound", "highs_takes_over"]
-BY_PERIODS = ["tighten_bounds", "relax_and_fix", "fix_and_optimise"]
+BY_PERIODS = ["tighten_bounds", "trial_of_tree", "relax_and_fix", "fix_and_optimise"]
 # The steps for each class of program, in order. Each is a method of ``Search``.
 STEPS = {
     "small and sized": ["highs_alone", *TO_A_PROOF],
@@ -192,6 +192,12 @@ class Search:
         """Round up the least value of each count, for all the later steps."""
         tightened = round_bounds(self.relaxed, self.state, self.settings)
         self.program = replace(self.program, lower=tightened.lower)
+
+    def trial_of_tree(self) -> None:
+        """Search a few nodes, which may be enough, unless they would be slow."""
+        is_small = self.program.A.shape[0] <= self.settings.large_rows
+        if is_small or self.state.is_within(self.settings.wide_gap):
+            self.tree.search(self.settings.trial_nodes)
 
     def quick_relax_and_fix(self) -> None:
         """Find some plan early, by a rough pass through the periods."""

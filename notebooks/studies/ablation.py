@@ -54,7 +54,7 @@ def trials() -> dict[str, Trial]:
         "Dense, 5 years": Trial({"dense": dense}, 1, ("restriction",)),
         "Wide networks, briefly": Trial(wide_networks(), 0.5, ("required_nodes_only",)),
         "30 years, to a first plan": Trial(lasting(30), 0.5, ("quick_relax_and_fix",), gap=0.999),
-        "Unlike the paper's": Trial(hard, 0.5, ("first_try",)),
+        "Unlike the paper's": Trial(hard, 0.5, ("first_try", "trial_of_tree")),
         "Generated": Trial(generated, 0.5, ("tighten_bounds", "highs_takes_over")),
         "Table 5": Trial(table5, 0.5, ("first_try", "tighten_bounds", "branch_and_bound")),
         "Small and sized": Trial(sized, 0.5, ("highs_alone",)),

@@ -3,7 +3,7 @@
 from isru.search.settings import SearchSettings
 
 OURS_FIRST = {"left_out": frozenset({"first_try"}), "small_sized_rows": 0}
-PERIODS = OURS_FIRST | {"period_decisions": 4, "short_periods": 0}
+PERIODS = OURS_FIRST | {"period_decisions": 4, "short_periods": 0, "trial_nodes": 0}
 RESTRICTED = {"many_flights": 0, "large_rows": 0, "restriction_period_columns": 60, "restriction_most_open": 2}
 SEARCHES = {
     "default": {},
