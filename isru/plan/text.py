@@ -104,7 +104,7 @@ def _advice(result: "Result", also: str) -> str:
     """Say what to try after a search that has left a wide gap."""
     if result.options.get("formulation") == "plain":
         return "the gap is wide; try the tuned formulation, or a longer time limit"
-    tries = "a longer time limit, a second thread, or fewer nodes, sites or windows"
+    tries = "a longer time limit, or fewer nodes, sites or windows"
     return f"the gap is wide, so a cheaper plan may exist; try {tries}, {also}"
 
 

@@ -10,6 +10,8 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from isru.milp.program import Array, Mask, Program
 from isru.milp.solver_thread import POLL_SECONDS, raise_if_cancelled
 from isru.milp.state import HeuristicState
@@ -35,12 +37,11 @@ class OpenNodeSearch:
         self.state = state
         self.settings = settings
         self.relaxations = Tree(self.program, state, settings, state.gap)
-        self.seen: dict[
-            int, TreeNode
-        ] = {}  # by id, which holding the node keeps unique
+        # By id. Holding a node keeps its id from being given to another.
+        self.seen: dict[int, TreeNode] = {}
 
     def search(self) -> bool:
-        """Try nodes until several in a row fail. Returns whether any did not."""
+        """Try nodes until several in a row fail. Returns whether the plan improved."""
         before, failures = self.state.primal_bound, 0
         while failures < self.settings.rens_failures and not self.state.should_stop():
             failures = 0 if self._try_next_node() else failures + 1
@@ -66,15 +67,12 @@ class OpenNodeSearch:
         for flights in self._neighbourhoods(relaxed):
             tree = self._search_among(flights, at_node, math.inf)
             if tree.nodes > 1 or tree.incumbent is not None:
-                break
-        if tree.incumbent is not None and self._is_near(
-            tree.primal_bound, settings.rens_worth_improving
-        ):
+                break  # its relaxation was feasible
+        is_near = self._is_near(tree.primal_bound, settings.rens_worth_improving)
+        if tree.incumbent is not None and is_near:
             self._improve(tree.incumbent)
-        return (
-            state.primal_bound + settings.rens_least_gain * abs(state.primal_bound)
-            < before
-        )
+        least_gain = settings.rens_least_gain * abs(state.primal_bound)
+        return state.primal_bound + least_gain < before
 
     def _best_new_node(self) -> tuple[TreeNode, Array] | None:
         """Solve the relaxations of a few of the best nodes, and return the cheapest.
@@ -88,9 +86,8 @@ class OpenNodeSearch:
             self.seen[id(node)] = node
             if (x := self.relaxations.relaxed_solution(node)) is not None:
                 solved.append((node, x))
-        return min(
-            solved, key=lambda pair: self.program.objective(pair[1]), default=None
-        )
+        objective = self.program.objective
+        return min(solved, key=lambda pair: objective(pair[1]), default=None)
 
     def _within(self, node: TreeNode) -> Program:
         """Return the program with the bounds of a node."""
@@ -133,15 +130,14 @@ class OpenNodeSearch:
         tree = Tree(restricted, state, self.settings, 1e-3, cutoff)
         tree.copy_pseudo_costs(self.tree)
         tree.dive_share = 1.0
-        tree.search(
-            lambda: tree.dual_bound > state.primal_bound, self.settings.rens_nodes
-        )
+        nodes = self.settings.rens_nodes
+        tree.search(lambda: tree.dual_bound > state.primal_bound, nodes)
         return tree
 
     def _flights_of(self, x: Array | None) -> Mask:
-        return self.annotations.flights_with(
-            (0 * self.program.cost if x is None else x) > 1e-7
-        )
+        if x is None:
+            return np.zeros_like(self.annotations.all_flights)
+        return self.annotations.flights_with(x > 1e-7)
 
     def _is_near(self, objective: float, share: float) -> bool:
         return objective - share * abs(objective) <= self.state.primal_bound

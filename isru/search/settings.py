@@ -67,7 +67,7 @@ class SearchSettings:
 
     # Our tree
     trial_nodes: int = 100  # before any planning by periods
-    most_nodes: float = math.inf
+    most_nodes: float = math.inf  # after which it doubles them no more
     first_nodes: int = 500  # before its progress is judged
     most_doublings: int = (
         40  # of the nodes; generous, as a poor plan overstates the gap

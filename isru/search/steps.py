@@ -129,33 +129,30 @@ class Search:
         highs.solve_mip(self.program, self.state, **highs.NO_SUB_MIPS)
 
     def required_nodes_only(self) -> None:
-        """Search with the optional nodes closed, so that they cannot make a plan worse.
+        """Search with the optional nodes closed, and go on from the plan found.
 
         That is a restriction, so its bounds stay in a state of its own.
         """
-        state, annotations = self.state, self.annotations
+        state, annotations, settings = self.state, self.annotations, self.settings
         if (annotations.required_flights == annotations.all_flights).all():
             return
         restricted = annotations.only(annotations.required_flights, self.program)
+        restricted = restricted.without_idle_rows()
         closed = ", ".join(sorted(annotations.optional))
         title = f"{state.progress.title}without {closed}: "
         inner = state.child(
             incumbent=None,  # its objective still serves as a cutoff
-            deadline=state.deadline.after_share(
-                self.settings.required_nodes_time_share
-            ),
+            deadline=state.deadline.after_share(settings.required_nodes_time_share),
             progress=replace(state.progress, title=title),
         )
+        skipped = {"required_nodes_only", "search_open_nodes", "highs_takes_over"}
         briefly = replace(
-            self.settings,
-            most_nodes=self.settings.required_nodes_tree_nodes,
-            left_out=self.settings.left_out
-            | {"required_nodes_only", "search_open_nodes", "highs_takes_over"},
+            settings,
+            left_out=settings.left_out | skipped,
+            most_nodes=settings.required_nodes_tree_nodes,
         )
         try:
-            Search(
-                restricted.without_idle_rows(), annotations, inner, briefly, threads=1
-            ).run()
+            Search(restricted, annotations, inner, briefly, threads=1).run()
         finally:
             for x, objective in inner.pool:
                 state.update_incumbent(x, objective)

@@ -198,11 +198,11 @@ def measure_many_futures(seed: int) -> dict[str, Any]:
     isru.solve(isru.example("starter"), progress=False)  # so that imports are not counted
     row = {"case": f"hedge {seed}", "futures": len(futures["futures"])}
     for formulation in ("plain", "tuned"):
-        hedged = isru.hedge(scenario, futures, formulation=formulation, time_limit=30, progress=False)
+        hedged = isru.hedge(scenario, futures, formulation=formulation, time_limit=120, progress=False)
         row |= {f"{formulation}_status": hedged.status, f"{formulation}_seconds": hedged.seconds}
     form = TwoStageProgram.build(scenario, load_futures(futures, scenario)).extensive_form()
     problem = cp.Problem(cp.Minimize(form.objective.expression), list(form.constraints))
-    problem.solve(cp.HIGHS, threads=1, time_limit=30)
+    problem.solve(cp.HIGHS, threads=1, time_limit=120)
     return row | {"highs_seconds": problem.solver_stats.solve_time}
 
 
