@@ -115,10 +115,9 @@ def _draw_routes(axes: Axes, plan: Plan, burn: pd.DataFrame) -> None:
     if len(days) > 12 and after_pause.any():  # label only the start of each window
         labelled = np.append(days[0], days[after_pause])
     _label_axes(axes, list(labelled), x_of, y_of)
-    taken = [
-        _draw_plants(axes, plants, x_of[day], y_of[node])
-        for (node, day), plants in built.groupby(["node", "day"])
-    ]
+    taken: list[Bbox] = []
+    for (node, day), plants in built.groupby(["node", "day"]):
+        taken.append(_draw_plants(axes, plants, x_of[day], y_of[node], taken))
     flights = flights.assign(feedstock=_feedstock(plan))
     labels = _draw_flights(axes, flights, burn, x_of, y_of)
     if len(labels) <= MOST_LABELS:
@@ -199,7 +198,7 @@ def _text_size(axes: Axes, text: str) -> np.ndarray:
     The figure is laid out only when it is drawn, so they cannot be measured yet.
     """
     lines = text.split("\n")
-    points = np.array([5.2 * max(map(len, lines)) + 8, 10 * len(lines) + 4])
+    points = np.array([4.8 * max(map(len, lines)) + 8, 10 * len(lines) + 4])
     panel = np.array([axes.figure.bbox.width, axes.bbox.height]) / axes.figure.dpi
     return np.asarray(points * axes.viewLim.size / (72 * (panel - [MARGIN_INCHES, 0])))
 
@@ -229,7 +228,9 @@ def _label_arrows(axes: Axes, labels: list[Label], taken: list[Bbox]) -> None:
         axes.text(x, y, text, ha="center", va="center", fontsize=8, bbox=frame)
 
 
-def _draw_plants(axes: Axes, plants: pd.DataFrame, x: float, y: float) -> Bbox:
+def _draw_plants(
+    axes: Axes, plants: pd.DataFrame, x: float, y: float, taken: list[Bbox]
+) -> Bbox:
     """Mark and name the plants built at one node on one day. Returns the text's box."""
     axes.plot(x, y, "s", color=INK, markersize=6, zorder=5)
     space = "\n" if len(plants) == 1 else " "
@@ -238,19 +239,19 @@ def _draw_plants(axes: Axes, plants: pd.DataFrame, x: float, y: float) -> Bbox:
         for row in plants.itertuples()
     ]
     text = "\n".join(names)
-    width, height = _text_size(axes, text)
-    # Flights leave to the right, so the text goes on the left if there is room.
-    on_left = x - width > axes.viewLim.x0
+    # Flights leave to the right, so the text goes on the left. Making room for it
+    # there stretches the axis, and so the text's share of it.
+    for _ in range(3):
+        width, height = _text_size(axes, text)
+        axes.set_xlim(left=min(axes.viewLim.x0, x - width))
+    box = Bbox.from_bounds(x - width, y, width, height)
+    while box.count_overlaps(taken):
+        box = box.translated(0, height)
     axes.annotate(
-        text,
-        (x, y),
-        xytext=(-4 if on_left else 4, 4),
-        textcoords="offset points",
-        ha="right" if on_left else "left",
-        fontsize=8,
+        text, (x, box.y0), (-4, 4), textcoords="offset points", ha="right", fontsize=8
     )
-    axes.set_ylim(top=max(axes.viewLim.y1, y + 1.1 * height))
-    return Bbox.from_bounds(x - width if on_left else x, y, width, height)
+    axes.set_ylim(top=max(axes.viewLim.y1, box.y1 + 0.1 * height))
+    return box
 
 
 def _draw_legend(

@@ -69,9 +69,7 @@ class SearchSettings:
     trial_nodes: int = 100  # before any planning by periods
     most_nodes: float = math.inf  # after which it doubles them no more
     first_nodes: int = 500  # before its progress is judged
-    most_doublings: int = (
-        40  # of the nodes; generous, as a poor plan overstates the gap
-    )
+    most_doublings: int = 40  # of the nodes; generous, as poor plans overstate the gap
     strong_branching_pivots: int = 25
     strong_branching_candidates: int = 30  # of one node, that have no pseudo-cost yet
     pseudo_cost_memory: float = 0.6  # the weight of earlier branches beside the latest

@@ -1,5 +1,6 @@
 """The steps of the search. Only an exact one may prove a bound."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -134,6 +135,8 @@ class Search:
         That is a restriction, so its bounds stay in a state of its own.
         """
         state, annotations, settings = self.state, self.annotations, self.settings
+        if self.classify() in ("short", "long") and state.deadline.moment == math.inf:
+            return  # the search will end in a proof, which this would only delay
         if (annotations.required_flights == annotations.all_flights).all():
             return
         restricted = annotations.only(annotations.required_flights, self.program)

@@ -41,7 +41,7 @@ def test_the_labels_of_a_timeline_stay_inside_its_axes():
     changes = {
         "horizon_days": 300,
         "plants": {name: plant},
-        "sites": {f"site {n}": {"plant": name, "node": "B", "day": 1, "mass_kg": 10} for n in range(3)},
+        "sites": {f"site {n}": {"plant": name, "node": "B", "day": (1, 1, 51)[n], "mass_kg": 10} for n in range(3)},
         "arcs.up.departs": [0, 50, 100, 150, 200],
         "supplies.tug": {"item": "tug", "node": "A", "days": [0, 50, 100, 150, 200], "amount": 2, "price_usd": 1},
         "supplies.fuel.days": [0, 50, 100, 150, 200],
@@ -52,5 +52,6 @@ def test_the_labels_of_a_timeline_stay_inside_its_axes():
     figure.draw_without_rendering()
     routes = figure.axes[0]
     labels = boxes(routes.texts)
-    assert len(labels) == 6
+    assert len(labels) == 7
+    assert not labels[0][1].overlaps(labels[1][1])  # those of the plants
     assert [text for text, box in labels if routes.bbox.count_contains(box.corners()) < 4] == []

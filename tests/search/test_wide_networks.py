@@ -50,7 +50,7 @@ def after_required_nodes(monkeypatch):
         state = search.state
         found.append((state.primal_bound * state.progress.unit, state.dual_bound * state.progress.unit))
 
-    use(monkeypatch, "tree")
+    use(monkeypatch, "wide")
     monkeypatch.setattr(Search, "required_nodes_only", record)
     return found
 
@@ -61,6 +61,15 @@ def test_the_first_plan_is_the_optimum_without_the_optional_node(after_required_
     assert cost(hop(by_way_of("C", HALVING / 2))) == approx(optimum)
     ((incumbent, bound),) = after_required_nodes
     assert incumbent == approx(3500) and bound <= optimum
+
+
+@pytest.mark.parametrize(("time_limit", "first_plan"), [(600, 3500), (None, float("inf"))])
+def test_a_narrow_network_closes_nodes_only_under_a_time_limit(
+    monkeypatch, after_required_nodes, time_limit, first_plan
+):
+    use(monkeypatch, "tree")
+    cost(hop(by_way_of("C", HALVING / 2)), time_limit=time_limit)
+    assert after_required_nodes[0][0] == approx(first_plan)
 
 
 def test_an_added_constraint_may_need_the_optional_node(after_required_nodes):
