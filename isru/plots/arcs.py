@@ -30,7 +30,8 @@ def network(scenario: Scenario) -> Figure:
     """
     layers = _layers(scenario)
     most_rows = max(map(len, layers.values()), default=1)
-    in_circle = _would_hide_arcs(scenario, layers)
+    # In layers, an arrow could pass behind a node that it skips.
+    in_circle = most_rows > 2 or (most_rows == 2 and _skips_a_layer(scenario, layers))
     if in_circle:
         position = _on_circle([node for layer in layers.values() for node in layer])
         width = min(max(9, 1.1 * len(position)), 20)
@@ -70,13 +71,11 @@ def _layers(scenario: Scenario) -> dict[int, list[str]]:
     return layers
 
 
-def _would_hide_arcs(scenario: Scenario, layers: dict[int, list[str]]) -> bool:
-    """Return whether, in layers, an arrow could pass behind a node that it skips."""
+def _skips_a_layer(scenario: Scenario, layers: dict[int, list[str]]) -> bool:
+    """Return whether any arc joins two layers that are not neighbours."""
     depth = {node: number for number, layer in layers.items() for node in layer}
     arcs = scenario.arcs.values()
-    has_skips = any(abs(depth[arc.origin] - depth[arc.destination]) > 1 for arc in arcs)
-    most_rows = max(map(len, layers.values()), default=1)
-    return most_rows > 2 or (most_rows == 2 and has_skips)
+    return any(abs(depth[arc.origin] - depth[arc.destination]) > 1 for arc in arcs)
 
 
 def _in_layers(layers: dict[int, list[str]]) -> Positions:

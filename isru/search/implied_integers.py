@@ -26,9 +26,14 @@ def relaxing_waits(
     try:
         yield program.relax(direction != 0)
     finally:
-        state.pool = [(round_towards(x, direction), value) for x, value in state.pool]
-        if state.incumbent is not None:
-            state.incumbent = round_towards(state.incumbent, direction)
+        round_solutions(state, direction)
+
+
+def round_solutions(state: SearchState, direction: Array) -> None:
+    """Round the implied integers in each solution that a state holds."""
+    state.pool = [(round_towards(x, direction), value) for x, value in state.pool]
+    if state.incumbent is not None:
+        state.incumbent = round_towards(state.incumbent, direction)
 
 
 def safe_rounding(program: Program, waiting: Mask) -> Array:

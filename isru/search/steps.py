@@ -13,7 +13,7 @@ from isru.milp.state import HeuristicState, SearchState
 from isru.search.annotations import Annotations
 from isru.search.bound_rounding import round_bounds
 from isru.search.branch_and_bound import SingleTree
-from isru.search.implied_integers import relaxing_waits, safe_rounding
+from isru.search.implied_integers import round_solutions, safe_rounding
 from isru.search.open_nodes import OpenNodeSearch
 from isru.search.rolling_horizon import RollingHorizon
 from isru.search.settings import SearchSettings
@@ -84,8 +84,10 @@ class Search:
         """Take each step in order, until the gap is closed or the time is up."""
         for step in STEPS[self.classify()]:
             if step not in self.settings.left_out and not self.state.should_stop():
-                with relaxing_waits(self.program, self.annotations.waiting, self.state):
+                try:
                     getattr(self, step)()
+                finally:
+                    round_solutions(self.state, self.rounding)
 
     def classify(self) -> str:
         """Return the class of the program, which is a key of ``STEPS``."""
