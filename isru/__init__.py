@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from isru.hedging.store import load_hedge, save_hedge
     from isru.model.interface import Model
     from isru.plan import Plan
+    from isru.reports.report import report
     from isru.scenario import Scenario, change, load
     from isru.store.plans import load_plan, save_plan
     from isru.sweeps.sensitivity import sensitivity
@@ -47,6 +48,7 @@ __all__ = [
     "marginal_costs",
     "paper",
     "plots",
+    "report",
     "save_hedge",
     "save_plan",
     "sensitivity",
@@ -54,7 +56,7 @@ __all__ = [
     "sweep",
 ]
 
-# Each name is imported from its module on first use. cvxpy, matplotlib and Dask take
+# Each name is imported from its module on first use. cvxpy, matplotlib and Altair take
 # seconds to load, and few programs need all three.
 _MODULE_OF = {
     "Hedge": "hedging.result",
@@ -70,6 +72,7 @@ _MODULE_OF = {
     "load_hedge": "hedging.store",
     "load_plan": "store.plans",
     "marginal_costs": "analysis.marginal",
+    "report": "reports.report",
     "save_hedge": "hedging.store",
     "save_plan": "store.plans",
     "sensitivity": "sweeps.sensitivity",

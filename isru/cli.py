@@ -281,7 +281,8 @@ def sweep(
         list[str],
         typer.Option(
             metavar="KEY.PATH=A,B,C",
-            help="The values to try for one key. Repeat the flag for a grid.",
+            help="The values to try for one key, or named variants, as in "
+            "'NAME={LABEL: {KEY.PATH: VALUE}, OTHER: {}}'. Repeat the flag for a grid.",
         ),
     ],
     out: Annotated[
@@ -290,6 +291,10 @@ def sweep(
             metavar="DIR", help="The folder for the results; a rerun resumes."
         ),
     ],
+    baseline: Annotated[
+        str | None,
+        typer.Option(metavar="LABEL", help="Find the savings over this variant."),
+    ] = None,
     changes: Changes = None,
     jobs: Annotated[
         int | None,
@@ -305,15 +310,17 @@ def sweep(
 ) -> None:
     """Solve a scenario for every combination of some values."""
     from isru.store.files import holds
+    from isru.sweeps.table import SAVING_COLUMNS
 
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "solver": solver}
     scenario = _load_scenario(file, changes, encoding, **options)
     values = _parse_vary(vary)
-    results = isru.sweep(
-        scenario, values, out, jobs=jobs, scheduler=scheduler, **options
-    )
-    shown = results[[*values, "status", "total_cost_usd", "gap"]]
-    formatters = {"total_cost_usd": "{:,.0f}".format, "gap": "{:.2%}".format}
+    options |= {"jobs": jobs, "scheduler": scheduler, "baseline": baseline}
+    results = isru.sweep(scenario, values, out, **options)
+    savings = [] if baseline is None else SAVING_COLUMNS
+    shown = results[[*values, "status", "total_cost_usd", "gap", *savings]]
+    formatters = dict.fromkeys(["total_cost_usd", *savings], "{:z,.0f}".format)
+    formatters["gap"] = "{:.2%}".format
     print(shown.to_string(index=False, na_rep="", max_rows=40, formatters=formatters))
     failed = results[results["status"] == "error"]
     for message in failed["message"].unique():
@@ -326,8 +333,10 @@ def sweep(
     raise typer.Exit(0 if results["total_cost_usd"].notna().any() else 1)
 
 
-def _parse_vary(flags: list[str]) -> dict[str, list[Any]]:
-    """Return the values of each ``--vary KEY.PATH=A,B,C``, by key path."""
+def _parse_vary(flags: list[str]) -> dict[str, Any]:
+    """Return the values or the variants of each ``--vary``, by key path or name."""
+    from isru.sweeps.axes import from_command_line
+
     values = {}
     for text in flags:
         key, equals, listed = text.partition("=")
@@ -336,8 +345,22 @@ def _parse_vary(flags: list[str]) -> dict[str, list[Any]]:
         key, given = overrides.parse_assignment(assignment, "--vary")
         if key in values:
             raise InputError(f"--vary {key}: is given twice; list all its values once")
-        values[key] = given
+        values[key] = from_command_line(key, given)
     return values
+
+
+@app.command()
+def report(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A saved plan, hedge or sweep.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="By default, report.html in that folder."),
+    ] = None,
+) -> None:
+    """Turn a saved plan, hedge or sweep into one web page, to read or to send."""
+    print(f"Wrote {isru.report(folder, out)}")
 
 
 @app.command()
@@ -404,7 +427,7 @@ def example(
         print(examples.path_of(name, futures).read_text("utf-8"), end="")
     else:
         names = examples.WITH_FUTURES if futures else examples.ABOUT
-        print("\n".join(f"{name:<11}{examples.ABOUT[name]}" for name in names))
+        print("\n".join(f"{name:<12}{examples.ABOUT[name]}" for name in names))
 
 
 @app.command()

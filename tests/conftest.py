@@ -37,7 +37,7 @@ def a_named_seed_has_its_plan(request, monkeypatch):
 
 @pytest.fixture
 def without_workers(monkeypatch):
-    """A sweep solves in this process, which saves the seconds that Dask takes to start."""
+    """A sweep solves in this process, which saves the seconds that a worker takes to start."""
 
     def run_jobs(work, jobs, *_, **__):
         for key, argument in jobs:

@@ -81,7 +81,11 @@ def test_examples_are_listed_and_printed():
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::isru.InputWarning")
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.extended] * (name == "cislunar")) for name in examples.ABOUT]
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.extended] * (name in ("cislunar", "calibrated")))
+        for name in examples.ABOUT
+    ],
 )
 def test_every_example_solves(name):
     plan = isru.solve(isru.example(name))

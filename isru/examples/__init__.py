@@ -10,6 +10,7 @@ ABOUT = {
     "cislunar": (
         "the paper's case study: lunar water, electrolysed on the Moon or at EML1"
     ),
+    "calibrated": "the same case under the calibrated assumptions, as the book has it",
     "sorties": (
         "crewed lunar sorties with consumables and payload limits, "
         "for least launch mass"
@@ -47,8 +48,9 @@ def example(name: str) -> Scenario:
     Parameters
     ----------
     name : str
-        ``starter``, ``cislunar``, ``sorties``, ``depot``, ``mars``, ``staged``,
-        ``drop_tank``, ``tanker``, ``mine`` or ``well``, in any letter case.
+        ``starter``, ``cislunar``, ``calibrated``, ``sorties``, ``depot``, ``mars``,
+        ``staged``, ``drop_tank``, ``tanker``, ``mine`` or ``well``, in any letter
+        case.
 
     Returns
     -------

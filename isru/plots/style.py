@@ -49,6 +49,8 @@ WORDS = {
     "moon_swe": "lunar extractor",
     "moon_dwe": "lunar electrolyser",
     "eml1_dwe": "EML1 electrolyser",
+    "initial_swe": "initial extractor",
+    "initial_dwe": "initial electrolyser",
     "water_tank": "water tanks",
     "propellant_tank": "propellant tanks",
 }
@@ -90,6 +92,14 @@ def cost_scale(costs: Iterable[float], cost_unit: str) -> tuple[float, str]:
 
 class Picture(Figure):
     """A figure that shows itself in a notebook without pyplot."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """Save the figure. A PDF or PostScript file embeds TrueType fonts."""
+        # PdfPages embeds fonts later, by the caller's settings, so those must stand.
+        is_page = hasattr(fname, "savefig")
+        truetype: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
+        with mpl.rc_context({} if is_page else truetype):
+            super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()

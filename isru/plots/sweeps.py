@@ -31,7 +31,7 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def _format_value(value: object) -> str:
+def format_value(value: object) -> str:
     """Return a varied value as text. A missing value means that the key was removed."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "removed"
@@ -47,7 +47,7 @@ def sweep_figure(
     cost to its lower bound.
     """
     first, *others = varied
-    text = results[varied].map(_format_value)
+    text = results[varied].map(format_value)
     if pd.api.types.is_numeric_dtype(results[first]) and results[first].notna().all():
         results = results.sort_values(first)
     else:

@@ -1,13 +1,14 @@
 """Solve the runs that a sweep's folder lacks, and keep its table up to date."""
 
 import json
+import math
 import time
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import replace
 from importlib.metadata import version
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -18,45 +19,20 @@ import isru
 from isru.errors import InputError, InputWarning
 from isru.plan import Plan
 from isru.scenario import Scenario
+from isru.scenario.fields import Entry, is_blank
 from isru.store.files import to_csv, try_to_replace, write_atomic, writing
 from isru.store.plans import load_plan, save_plan
+from isru.sweeps.grid import Grid
 from isru.sweeps.runner import run_jobs
+from isru.sweeps.starts import in_rounds
+from isru.sweeps.table import Point, Row, baseline_rows, row_of, with_savings
 
 FORMAT = 1
-OUTCOME_COLUMNS = ["status", "total_cost_usd", "lower_bound_usd", "gap"]
-SALES_COLUMNS = [
-    "revenue_usd",
-    "payback_year",
-    "net_present_value_usd",
-    "internal_rate_of_return",
-]
 IN_USE = (
     "{path}: cannot be replaced ({cause}), as when another program has it open. "
     "The sweep goes on, and saves its plans. If the file is out of date at the end, "
     "close it and repeat the sweep, which will solve nothing again"
 )
-Point = dict[str, Any]  # one value for each key that is varied
-Row = dict[str, Any]  # the result of one run, by column
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The runs of a sweep, and how their results are shown."""
-
-    vary: dict[str, list[Any]]  # there is a run for every combination of these values
-    scenario_at: Callable[[Point], Scenario]
-    options: dict[str, Any]  # of isru.solve
-    table: Callable[[list[Point], list[Row]], pd.DataFrame]
-    png: Callable[[pd.DataFrame], bytes]
-    png_name: str
-
-    @property
-    def points(self) -> list[Point]:
-        """Return every combination of the varied values."""
-        return [
-            dict(zip(self.vary, values, strict=True))
-            for values in product(*self.vary.values())
-        ]
 
 
 def run_grid(
@@ -71,90 +47,156 @@ def run_grid(
     `report` is called for each run with its point, its row, and whether it was
     already saved.
     """
-    points = grid.points
-    # For each point, the hash that names its run, or the error in its scenario.
-    runs: list[str | InputError] = []
-    for point in points:
-        try:
-            runs.append(grid.scenario_at(point).fingerprint(**grid.options))
-        except InputError as error:
-            runs.append(error)
-    if all(isinstance(run, InputError) for run in runs):
-        distinct_messages = dict.fromkeys(str(run) for run in runs[:5])
-        raise InputError(*distinct_messages)
-
+    sweep = Sweep(folder, grid)
     with _lock_folder(folder, grid.png_name), writing(folder):
         record = {"format": FORMAT, "vary": grid.vary, "options": grid.options}
-        write_atomic(folder / "sweep.json", json.dumps(record, indent=2).encode())
-        rows = {run: _saved_row(folder, run) for run in dict.fromkeys(runs)}
-        _warn_of_other_versions(folder, rows.values())
-        pending = {}
-        for run, point in zip(runs, points, strict=True):
-            if rows[run]["status"] == "pending":
-                pending[run] = point
-            elif report:
-                report(point, rows[run], True)
+        text = json.dumps(_for_json(record | grid.record), indent=2)
+        write_atomic(folder / "sweep.json", text.encode())
+        sweep.read_saved_runs()
+        for run, point in zip(sweep.runs, sweep.points, strict=True):
+            if report and sweep.rows[run]["status"] != "pending":
+                report(point, sweep.rows[run], True)
 
-        in_use: set[str] = set()
-
-        def replace_or_warn(name: str, data: bytes) -> None:
-            cause = try_to_replace(folder / name, data)
-            if cause is None:
-                in_use.discard(name)
-            elif name not in in_use:
-                in_use.add(name)
-                message = IN_USE.format(path=folder / name, cause=cause)
-                warnings.warn(message, InputWarning, stacklevel=1)
-
-        def write_results() -> pd.DataFrame:
-            results = grid.table(points, [rows[run] for run in runs])
-            replace_or_warn("results.csv", to_csv(results))
-            return results
-
-        def requests() -> Iterator[tuple[Any, Any]]:
-            for run, point in pending.items():
-                # The scenario's warnings were given when its hash was taken.
-                with warnings.catch_warnings(action="ignore", category=InputWarning):
-                    data = grid.scenario_at(point).to_dict()
-                yield run, (data, grid.options)
-
-        write_results()
+        sweep.write_results()
         last_written = time.monotonic()
         # A larger table takes longer to write, so it is written less often.
-        seconds_between_writes = 1 + len(points) / 1000
+        seconds_between_writes = 1 + len(sweep.points) / 1000
         try:
-            for run, plan in run_jobs(
-                _solve, requests(), len(pending), jobs, scheduler, bar=report is None
-            ):
-                if isinstance(plan, Plan):
-                    save_plan(plan, folder / "runs" / run, figures=False)
-                rows[run] = _row(run, plan)
+            for run in sweep.solve(jobs, scheduler, bar=report is None):
                 if report:
-                    report(pending[run], rows[run], False)
+                    report(sweep.point_of[run], sweep.rows[run], False)
                 if time.monotonic() - last_written > seconds_between_writes:
-                    write_results()
+                    sweep.write_results()
                     last_written = time.monotonic()
         finally:
-            results = write_results()
-        replace_or_warn(grid.png_name, grid.png(results))
+            results = sweep.write_results()
+        sweep.replace_or_warn(grid.png_name, grid.png(results))
     return results
 
 
-def results_table(points: list[Point], rows: list[Row]) -> pd.DataFrame:
-    """Return each run's point, outcome, plant masses, folder and message as a row."""
-    results = pd.DataFrame(rows)
-    masses = [column for column in results if column.startswith("plant_mass_kg.")]
-    sales = [column for column in SALES_COLUMNS if column in results]
-    outcome = OUTCOME_COLUMNS + sales
-    results = results.reindex(columns=[*outcome, *masses, "plan", "message"])
-    results = results.astype({name: float for name in outcome if name != "status"})
-    if "revenue_usd" in results:
-        revenue = results["revenue_usd"]
-        nothing_for_sale = results["total_cost_usd"].notna() & revenue.isna()
-        results["revenue_usd"] = revenue.mask(nothing_for_sale, 0.0)
-    results = results.astype({"plan": object, "message": object})
-    results = results.fillna({"plan": "", "message": ""})
-    return pd.DataFrame(points).join(results)
+class Sweep:
+    """The runs of a grid, and the row of each that its folder has so far."""
+
+    def __init__(self, folder: Path, grid: Grid) -> None:
+        self.folder = folder
+        self.grid = grid
+        self.points = grid.points
+        self.runs = grid.runs()
+        self.point_of = {
+            run: point
+            for run, point in zip(self.runs, self.points, strict=True)
+            if isinstance(run, str)
+        }
+        self.baselines: list[int] = []  # the position of each point's baseline
+        if grid.baseline:
+            self.baselines = baseline_rows(self.points, *grid.baseline)
+        self.rows: dict[str | InputError, Row] = {}
+        self.in_use: set[str] = set()  # the files that could not be replaced
+
+    def read_saved_runs(self) -> None:
+        """Give each run its row: saved, in error, or pending."""
+        for run in dict.fromkeys(self.runs):
+            if isinstance(run, InputError):
+                self.rows[run] = row_of("", run)
+                continue
+            try:
+                self.rows[run] = row_of(run, self._load(run))
+            except InputError:  # not there, or damaged
+                self.rows[run] = {"status": "pending"}
+        _warn_of_other_versions(self.folder, self.rows.values())
+
+    def solve(
+        self, jobs: int | None, scheduler: str | None, bar: bool
+    ) -> Iterator[str]:
+        """Solve the baselines and then the other runs, and yield each once saved."""
+        for starts in in_rounds(self._starts(), self._cost):
+            due = [run for run in starts if self._is_due(run, starts[run])]
+            requests = ((run, self._request(run, starts[run])) for run in due)
+            solved = run_jobs(_solve, requests, len(due), jobs, scheduler, bar)
+            with closing(solved):  # so that an error here stops the workers
+                for run, plan in solved:
+                    if isinstance(plan, Plan):
+                        plan = self._save(run, plan)
+                    self.rows[run] = row_of(run, plan)
+                    yield run
+
+    def _starts(self) -> dict[str, list[str]]:
+        """Return the baselines of each run. A run that is itself one has none."""
+        starts: dict[str, list[str]] = {run: [] for run in self.point_of}
+        baselines = [self.runs[position] for position in self.baselines]
+        distinct = set(baselines)
+        for run, baseline in zip(self.runs, baselines, strict=False):
+            both_valid = isinstance(run, str) and isinstance(baseline, str)
+            if both_valid and run not in distinct:
+                starts[str(run)].append(str(baseline))
+        return starts
+
+    def _cost(self, run: str) -> float | None:
+        return self.rows[run].get("total_cost_usd")
+
+    def _is_due(self, run: str, start: str | None) -> bool:
+        """Return whether a run is unsolved, or may have lost for want of its start."""
+        row = self.rows[run]
+        if row["status"] == "pending":
+            return True
+        if not start or row["status"] in ("optimal", "infeasible"):
+            return False
+        had_start = row["start"] == self.rows[start]["scenario"]
+        return not had_start and _costs_less(self._cost(start), self._cost(run))
+
+    def _request(self, run: str, start: str | None) -> tuple[Any, dict[str, Any]]:
+        """Return a run's scenario as plain data, and its options."""
+        # The scenario's warnings were given when its hash was taken.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            data = self.grid.scenario_at(self.point_of[run]).to_dict()
+        plan = self._load(start) if start else None
+        return data, self.grid.options | {"start": plan}
+
+    def _load(self, run: str) -> Plan:
+        return load_plan(self.folder / "runs" / run)
+
+    def _save(self, run: str, plan: Plan) -> Plan:
+        """Save and return a run's new plan, or its saved one if that is cheaper."""
+        if _costs_less(self._cost(run), plan.total_cost_usd):
+            plan = replace(self._load(run), options=plan.options)
+        save_plan(plan, self.folder / "runs" / run, figures=False)
+        return plan
+
+    def write_results(self) -> pd.DataFrame:
+        """Write the table of all the runs so far, and return it."""
+        results = self.grid.table(self.points, [self.rows[run] for run in self.runs])
+        if self.baselines:
+            results = with_savings(results, self.baselines)
+        self.replace_or_warn("results.csv", to_csv(results))
+        return results
+
+    def replace_or_warn(self, name: str, data: bytes) -> None:
+        """Write a file, or warn once that it is in use."""
+        cause = try_to_replace(self.folder / name, data)
+        if cause is None:
+            self.in_use.discard(name)
+        elif name not in self.in_use:
+            self.in_use.add(name)
+            message = IN_USE.format(path=self.folder / name, cause=cause)
+            warnings.warn(message, InputWarning, stacklevel=1)
+
+
+def _costs_less(cost: float | None, other: float | None) -> bool:
+    """Compare two costs, of which None means no plan."""
+    return cost is not None and cost < (math.inf if other is None else other)
+
+
+def _for_json(data: Any) -> Any:
+    """Return data with each blank as None, and any part of a scenario as plain data."""
+    if isinstance(data, dict):
+        return {key: _for_json(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_for_json(value) for value in data]
+    if is_blank(data):
+        return None
+    if isinstance(data, Entry):
+        return data.model_dump(mode="json", exclude_defaults=True)
+    return data if isinstance(data, int | float) else str(data)
 
 
 def _lock_folder(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
@@ -188,17 +230,10 @@ def _lock_folder(folder: Path, png_name: str) -> filelock.AcquireReturnProxy:
 def _solve(request: tuple[dict[str, Any], dict[str, Any]]) -> Plan:
     """Solve one run, on a worker, from its scenario's data and its options."""
     data, options = request
-    return isru.solve(Scenario.model_validate(data), progress=False, **options)
-
-
-def _saved_row(folder: Path, run: str | InputError) -> Row:
-    """Return a run's row before anything is solved: saved, in error, or pending."""
-    if isinstance(run, InputError):
-        return _row("", run)
-    try:
-        return _row(run, load_plan(folder / "runs" / run))
-    except InputError:  # not there, or damaged
-        return {"status": "pending"}
+    plan = isru.solve(Scenario.model_validate(data), progress=False, **options)
+    # The user asked for no start, so one that does not fit is not worth a warning.
+    kept = [warning for warning in plan.warnings if not warning.startswith("start:")]
+    return replace(plan, warnings=tuple(kept))
 
 
 def _warn_of_other_versions(folder: Path, rows: Iterable[Row]) -> None:
@@ -211,24 +246,5 @@ def _warn_of_other_versions(folder: Path, rows: Iterable[Row]) -> None:
             f"{folder}: reuses runs that another version solved ({', '.join(others)}); "
             f"to solve them with isru {ours}, use a new folder",
             InputWarning,
-            stacklevel=4,
+            stacklevel=5,
         )
-
-
-def _row(run: str, plan: Plan | Exception) -> Row:
-    """Return the row for a run's plan, or for the error that it raised."""
-    if isinstance(plan, Exception):
-        cause = str(plan)
-        if not isinstance(plan, InputError):
-            cause = f"{type(plan).__name__}: {cause}"
-        return {"status": "error", "message": "; ".join(cause.splitlines())}
-    summary = plan.summary()
-    row = {key: summary[key] for key in OUTCOME_COLUMNS}
-    if "payback_year" in summary:  # the scenario has something for sale
-        row |= {key: summary[key] for key in SALES_COLUMNS}
-    for site, mass in summary["plant_mass_kg"].items():
-        row[f"plant_mass_kg.{site}"] = mass
-    row["version"] = plan.versions.get("isru", "of no known version")
-    row["plan"] = f"runs/{run}"
-    row["message"] = "; ".join(plan.causes + plan.warnings)
-    return row

@@ -1,36 +1,28 @@
-"""Run jobs on local processes or on a Dask cluster.
+"""Run jobs on local processes or on a Dask cluster."""
 
-Results come back to the caller, so the workers need no shared disk.
-"""
-
-import logging
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from importlib.metadata import PackageNotFoundError, version
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import closing
 from itertools import islice
 from typing import Any, TypeVar
 
-import dask
-from dask.system import CPU_COUNT
-from distributed import Client, KilledWorker, LocalCluster, as_completed
+import loky
 from tqdm import tqdm
 
-from isru.errors import InputError
+from isru.errors import SolverLost
 from isru.milp.progress import is_interactive
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 
-LOCAL_DASK_SETTINGS: dict[str, Any] = {
-    # With no time to live, a worker is not taken for dead while a solver such as SCIP
-    # keeps it from answering.
-    "distributed.scheduler.worker-ttl": None,
-    # At its usual pace, Dask's monitoring takes a tenth of a core from the solves.
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "1s",
-    "distributed.admin.system-monitor.interval": "5s",
-}
+# Each worker has one core, so NumPy must not start a thread for every core.
+ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+CRASHED = "its process ended early; it may have run out of memory"
 
 
 def run_jobs(
@@ -40,7 +32,7 @@ def run_jobs(
     workers: int | None = None,
     scheduler: str | None = None,
     bar: bool = True,
-) -> Iterator[tuple[Key, Result | Exception]]:
+) -> Generator[tuple[Key, Result | Exception], None, None]:
     """Yield each job's key with ``work(argument)``, or with its error, as it finishes.
 
     `jobs` gives `count` pairs of a key and an argument. Only a few are submitted at a
@@ -48,132 +40,68 @@ def run_jobs(
     """
     if not count:
         return
-    with ExitStack() as stack:
-        if scheduler is None:
-            client = _start_local_cluster(stack, min(workers or CPU_COUNT, count))
-        else:
-            client = _connect(stack, scheduler)
-        show_bar = bar and is_interactive()
-        progress = tqdm(total=count, unit="job", disable=not show_bar)
-        stack.enter_context(progress)
+    if scheduler is None:
+        results = _run_locally(work, iter(jobs), workers or loky.cpu_count())
+    else:
+        from isru.sweeps.cluster import run_on_cluster  # Dask is slow to import
 
-        def max_submitted() -> int:
-            if scheduler and workers:
-                return workers
-            threads = sum(client.nthreads().values())  # workers may come and go
-            return 2 * max(threads, 1)
-
-        # When a worker crashes, Dask also fails the jobs that only waited on it. So
-        # each job that fails in that way runs again alone.
-        retries = []
-        for (key, argument), result in _run(client, work, iter(jobs), max_submitted):
-            if isinstance(result, KilledWorker):
-                retries.append((key, argument))
-            else:
-                yield key, result
-                progress.update()
-        for (key, _), result in _run(client, work, iter(retries), lambda: 1):
-            yield key, result
-            progress.update()
+        results = run_on_cluster(work, iter(jobs), workers, scheduler)
+    show_bar = bar and is_interactive()
+    with closing(results):
+        yield from tqdm(results, total=count, unit="job", disable=not show_bar)
 
 
-def _run(
-    client: Client,
-    work: Callable[[Any], Result],
-    jobs: Iterator[tuple[Key, Any]],
-    max_submitted: Callable[[], int],
-) -> Iterator[tuple[tuple[Key, Any], Result | Exception]]:
-    """Yield each job with its result or error, submitting more as others finish."""
-    submitted: dict[Any, tuple[Key, Any]] = {}  # by Dask future
-    finished = as_completed(loop=client.loop)
+def _run_locally(
+    work: Callable[[Any], Result], jobs: Iterator[tuple[Key, Any]], workers: int
+) -> Generator[tuple[Key, Result | Exception], None, None]:
+    """Run the jobs on loky's processes, which do not import the caller's script.
 
-    def submit_more() -> None:
-        free_slots = max(max_submitted() - len(submitted), 0)
-        for key, argument in islice(jobs, free_slots):
-            future = client.submit(work, argument, pure=False)
-            submitted[future] = (key, argument)
-            finished.add(future)
-
-    submit_more()
-    for future in finished:
-        try:
-            result = future.result()
-        except Exception as error:
-            if client.status != "running":
-                raise InputError(
-                    "the scheduler went away; the same command will resume"
-                ) from error
-            result = error
-        job = submitted.pop(future)
-        future.release()
-        yield job, result
-        submit_more()
-
-
-def _start_local_cluster(stack: ExitStack, workers: int) -> Client:
-    """Start worker processes on this machine, which stop when `stack` closes."""
-    # Dask sets its workers' environment variables in this process too.
-    stack.callback(_restore_environment, dict(os.environ))
-    stack.enter_context(dask.config.set(LOCAL_DASK_SETTINGS))
-    try:
-        cluster = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            memory_limit=None,
-            silence_logs=logging.CRITICAL,
-        )
-    except RuntimeError as error:
-        raise InputError(
-            "the workers did not start; in a script, call isru.sweep under "
-            '`if __name__ == "__main__":`, since each worker imports the script'
-        ) from error
-    stack.enter_context(cluster)
-    return stack.enter_context(Client(cluster, set_as_default=False))
-
-
-def _restore_environment(saved: dict[str, str]) -> None:
-    for name in os.environ.keys() - saved.keys():
-        del os.environ[name]
-    os.environ.update(saved)
-
-
-def _connect(stack: ExitStack, scheduler: str) -> Client:
-    """Connect to a running cluster, and wait until it has a worker."""
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-        stack.enter_context(client)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: cannot reach {scheduler}: {error}") from None
-    try:
-        client.wait_for_workers(1, timeout=300)
-    except TimeoutError:
-        raise InputError(
-            f"scheduler: {scheduler} has had no worker for five minutes"
-        ) from None
-    _check_versions(client)
-    return client
-
-
-def _check_versions(client: Client) -> None:
-    """Raise InputError unless the workers and the scheduler have this version of isru.
-
-    Jobs and plans travel as pickles, which the scheduler opens too.
+    A crash fails every job of its pool, so each worker has a pool to itself.
     """
-    versions = client.run(version, "isru", on_error="return")
+    # loky takes a large solve after a small one for a leak, and renews the worker.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
+    pools = [_new_pool() for _ in range(workers)]  # each starts with its first job
+    running: dict[Future[Result], tuple[Key, int]] = {}
+
+    def submit_next(worker: int) -> None:
+        for key, argument in islice(jobs, 1):
+            running[pools[worker].submit(work, argument)] = (key, worker)
+
     try:
-        versions["the scheduler"] = client.run_on_scheduler(version, "isru")
-    except PackageNotFoundError as error:
-        versions["the scheduler"] = error
-    ours = version("isru")
-    problems = []
-    for where, theirs in versions.items():
-        if theirs != ours:
-            installed = f"isru {theirs}" if isinstance(theirs, str) else "no isru"
-            problems.append(
-                f"scheduler: {where} has {installed}; install isru {ours} there"
-            )
-    if problems:
-        raise InputError(*problems)
+        for worker in range(workers):
+            submit_next(worker)
+        while running:
+            finished, _ = wait(running, return_when=FIRST_COMPLETED)
+            for future in finished:
+                key, worker = running.pop(future)
+                result: Result | Exception
+                try:
+                    result = future.result()
+                except BrokenExecutor:
+                    result = SolverLost(CRASHED)
+                    pools[worker] = _new_pool()
+                except Exception as error:
+                    result = error
+                submit_next(worker)
+                yield key, result
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=True)
+
+
+def _new_pool() -> loky.ProcessPoolExecutor:
+    return loky.ProcessPoolExecutor(
+        max_workers=1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
+    )
+
+
+def _serve(parent: int) -> None:
+    """Make a worker leave Ctrl-C to its parent, and end if that parent is killed."""
+
+    def exit_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()

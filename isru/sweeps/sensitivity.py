@@ -21,14 +21,9 @@ from isru.plots.style import png
 from isru.scenario import Scenario, units
 from isru.scenario.fields import number
 from isru.solver.options import Options
-from isru.sweeps.folder import (
-    OUTCOME_COLUMNS,
-    Grid,
-    Point,
-    Row,
-    results_table,
-    run_grid,
-)
+from isru.sweeps.folder import run_grid
+from isru.sweeps.grid import Grid
+from isru.sweeps.table import OUTCOME_COLUMNS, Point, Row, results_table
 
 
 def sensitivity(
@@ -44,7 +39,7 @@ def sensitivity(
     """Solve the paper's four cases at each value of one input.
 
     The cases are both architectures, with and without a setup phase. The runs use
-    every core. In a script, call this under ``if __name__ == "__main__":``.
+    every core.
 
     Parameters
     ----------
@@ -77,7 +72,7 @@ def sensitivity(
     ------
     InputError
         If an argument is not valid, in which case nothing is solved or written. Also
-        if `out` cannot be used, or the workers do not start, as in :func:`isru.sweep`.
+        if `out` cannot be used, as in :func:`isru.sweep`.
     SolverError
         If a run fails with an error. The other runs are saved first.
     """

@@ -1,12 +1,7 @@
 """Solve a scenario for every combination of some values, in a way that can resume."""
 
-import math
-import warnings
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import asdict
-from functools import partial
-from itertools import product
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -16,13 +11,12 @@ import pandas as pd
 
 from isru.errors import InputError
 from isru.scenario import Scenario, change
-from isru.scenario.fields import number
-from isru.scenario.files import as_read, require_scenario
-from isru.scenario.overrides import in_plain_numbers, plain_copy
+from isru.scenario.files import require_scenario
 from isru.solver.options import Options
-from isru.sweeps.folder import Grid, results_table, run_grid
-
-MAX_RUNS = 100_000
+from isru.sweeps.axes import axis_of_baseline, changes_at, read_axes
+from isru.sweeps.folder import run_grid
+from isru.sweeps.grid import Grid
+from isru.sweeps.table import results_table
 
 
 def sweep(
@@ -35,19 +29,22 @@ def sweep(
     gap: float = 1e-4,
     time_limit: float | None = None,
     solver: str = "HIGHS",
+    baseline: str | None = None,
 ) -> pd.DataFrame:
     """Solve a scenario for every combination of some values, in parallel.
 
     Runs that are already saved in `out` are not solved again, so the same call resumes
-    an interrupted sweep. In a script, call this under ``if __name__ == "__main__":``.
+    an interrupted sweep.
 
     Parameters
     ----------
     scenario : Scenario
         The scenario to vary.
-    vary : mapping of str to list
-        The values to try for each dotted key path, which is written as for
-        :func:`isru.change`. There may be at most 100,000 combinations.
+    vary : mapping
+        The axes of the sweep. An axis is either a dotted key path with a list of its
+        values, or a name with a mapping from the label of each variant to its changes.
+        Key paths and changes are written as for :func:`isru.change`, and are applied
+        in the order of the axes. There may be at most 100,000 combinations.
     out : str or path-like
         The folder for ``results.csv``, ``results.png`` and the plans.
     jobs : int, optional
@@ -61,23 +58,31 @@ def sweep(
         The seconds that each run may take. There is no limit by default.
     solver : str, default "HIGHS"
         The mixed-integer solver, as for :func:`isru.solve`.
+    baseline : str, optional
+        The label of one variant, with which the other variants of its axis are
+        compared. Each of them starts its search from the baseline's plan, where that
+        plan is feasible.
 
     Returns
     -------
     pandas.DataFrame
-        One row for each combination. The columns are the varied key paths, ``status``,
+        One row for each combination. The columns are the axes, ``status``,
         ``total_cost_usd``, ``lower_bound_usd``, ``gap``, ``plant_mass_kg.SITE`` for
         each site, the ``plan`` folder within `out`, and a ``message``. With sales,
         there are also ``revenue_usd``, ``payback_year``, ``net_present_value_usd`` and
         ``internal_rate_of_return``. A run that fails does not stop the sweep: its row
         has the status ``error``.
 
+        With a baseline, ``saving_usd`` is the baseline's cost at the same point less
+        the run's own. ``least_saving_usd`` and ``most_saving_usd`` are the range that
+        the two runs' gaps allow. All three are NaN if either run has no plan.
+
     Raises
     ------
     InputError
-        If `vary`, `jobs` or an option is not valid, or no combination gives a valid
-        scenario. If `out` cannot be written, has results that are not a sweep's, or is
-        in use by another sweep. If the workers do not start, or the cluster cannot be
+        If an argument is not valid, an axis would undo an earlier one, or a variant or
+        the whole sweep has no valid scenario. If `out` cannot be written, has results
+        that are not a sweep's, or is in use by another sweep. If the cluster cannot be
         reached or has another version of isru.
 
     Warns
@@ -95,72 +100,45 @@ def sweep(
     ['optimal', 'optimal']
     >>> [round(cost / 1e6) for cost in results["total_cost_usd"]]
     [197, 380]
+    >>> engines = {"today": {}, "better": {"vehicles.tug.isp_s": 460}}
+    >>> results = isru.sweep(
+    ...     isru.example("starter"), {"engine": engines}, "engines", baseline="today"
+    ... )
+    >>> [round(saving / 1e6) for saving in results["saving_usd"]]
+    [0, 20]
     """
     require_scenario("sweep", scenario)
     options = asdict(Options(gap=gap, time_limit=time_limit, solver=solver))
-    values = {key: _as_list(given) for key, given in vary.items()}
-    _check_arguments(values, jobs)
-    values = {
-        key: [_in_plain_numbers(scenario, values, key, value) for value in given]
-        for key, given in values.items()
-    }
+    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
+        raise InputError(f"jobs: must be a whole number from 1; got {jobs!r}")
+    axes = read_axes(scenario, vary)
+    record: dict[str, Any] = {"scenario": scenario.to_dict()}
+    compared = None
+    if baseline is not None:
+        record["baseline"] = label = str(baseline)
+        compared = (axis_of_baseline(axes, label), label)
 
     def draw(results: pd.DataFrame) -> bytes:
         # matplotlib is slow to import, and bad input should not wait for it.
+        from isru.plots.savings import Savings, savings_figure
         from isru.plots.style import png
         from isru.plots.sweeps import sweep_figure
 
-        return png(sweep_figure(results, list(values), scenario.cost_unit))
+        if compared:
+            savings = Savings(results, list(axes), *compared)
+            return png(savings_figure(savings, scenario.cost_unit))
+        return png(sweep_figure(results, list(axes), scenario.cost_unit))
 
     grid = Grid(
-        vary=values,
-        scenario_at=partial(change, scenario),
+        vary=axes,
+        scenario_at=lambda point: change(scenario, changes_at(axes, point)),
         options=options,
         table=results_table,
         png=draw,
         png_name="results.png",
+        baseline=compared,
+        record=record,
     )
     if jobs is not None:
         jobs = int(jobs)  # it may be a NumPy integer
     return run_grid(Path(out), grid, jobs, scheduler)
-
-
-def _as_list(given: Any) -> list[Any]:
-    """Return one value or several as a list, in types that JSON can hold."""
-    if isinstance(given, Iterable) and not isinstance(given, str):
-        return [plain_copy(value) for value in given]
-    return [plain_copy(given)]
-
-
-def _in_plain_numbers(
-    scenario: Scenario, values: dict[str, list[Any]], key: str, value: Any
-) -> Any:
-    """Return a value with any text, such as ``10%``, as the number that it stands for.
-
-    That depends on the key, so it is read from the first valid run with that value.
-    """
-    if not isinstance(value, str | list | dict):
-        return value
-    for combination in product(*(values | {key: [value]}).values()):
-        point = dict(zip(values, combination, strict=True))
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            return as_read(scenario, point, key)
-    with suppress(ValueError):  # no run is valid, but its rows should still sort
-        return in_plain_numbers(value, number(value))
-    return value
-
-
-def _check_arguments(values: dict[str, list[Any]], jobs: int | None) -> None:
-    """Raise InputError with every fault in the varied values and in `jobs`."""
-    problems = [
-        f"vary {key}: has no values" for key, given in values.items() if not given
-    ]
-    if not values:
-        problems.append("vary: give at least one key path and its values")
-    count = math.prod(len(given) for given in values.values())
-    if count > MAX_RUNS:
-        problems.append(f"vary: that is {count:,} runs; the limit is {MAX_RUNS:,}")
-    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
-        problems.append(f"jobs: must be a whole number from 1; got {jobs!r}")
-    if problems:
-        raise InputError(*problems)

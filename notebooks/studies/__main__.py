@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from isru.sweeps.starts import in_rounds
 from studies.definitions import STUDIES
 from studies.notebook import execute, on_every_core
 from studies.runs import RESULTS, Run, replace_file, store
@@ -24,14 +25,17 @@ def finished_row(run: Run) -> dict[str, Any]:
     return json.loads((FINISHED / f"{run.hash}.json").read_text())
 
 
-def request(run: Run, is_a_start: bool) -> dict[str, Any]:
+def finished_cost(key: str) -> float | None:
+    path = FINISHED / f"{key}.json"
+    return json.loads(path.read_text()).get("total_cost_usd") if path.exists() else None
+
+
+def request(run: Run, start: str | None, is_a_start: bool) -> dict[str, Any]:
     """The arguments of ``runs.solve``, as plain data."""
-    with_plans = [each for each in run.narrower if finished_row(each).get("total_cost_usd") is not None]
-    cheapest = min(with_plans, key=lambda each: finished_row(each)["total_cost_usd"], default=None)
     return {
         "scenario": run.scenario.to_dict(),
         "settings": run.settings,
-        "start": str(FINISHED / cheapest.hash) if cheapest else None,
+        "start": str(FINISHED / start) if start else None,
         "out": str(FINISHED / run.hash) if is_a_start else None,
     }
 
@@ -40,24 +44,28 @@ def is_long(run: Run) -> bool:
     return run.settings.get("time_limit", 0) > 90 or run.scenario.horizon_days > 1500 or "between" in run.settings
 
 
-def batches(runs: list[Run], starts: set[str]) -> list[dict[str, Any]]:
+def batches(runs: list[Run], requests: dict[str, Any]) -> list[dict[str, Any]]:
     """Group the runs by kernel. A kernel takes seconds to start, so quick runs share one. Long ones go first, alone."""
     quick = [run for run in runs if not is_long(run)]
     size = max(1, min(BATCH_SIZE, len(quick) // 8))
     groups = [[run] for run in runs if is_long(run)] + [quick[n : n + size] for n in range(0, len(quick), size)]
-    return [{run.hash: request(run, run.hash in starts) for run in group} for group in groups]
+    return [{run.hash: requests[run.hash] for run in group} for group in groups]
 
 
 def compute(names: list[str]) -> bool:
     """Solve these studies together, so that no core idles between them. Returns whether all were stored."""
     studies = {name: list(STUDIES[name]()) for name in names}
     runs = [run for study in studies.values() for run in study]
-    starts = {each.hash for run in runs for each in run.narrower}
-    untried = {run.hash: run for run in runs if not is_finished(run)}
-    while ready := [run for run in untried.values() if all(map(is_finished, run.narrower))]:
-        solve_all(batches(ready, starts), len(untried))
-        for run in ready:
-            del untried[run.hash]
+    by_hash = {run.hash: run for run in runs}
+    narrower = {key: [each.hash for each in run.narrower] for key, run in by_hash.items()}
+    starts = set().union(*narrower.values())
+    for start_of in in_rounds(narrower, finished_cost):
+        due = [by_hash[key] for key in start_of]
+        # A run whose narrower one failed waits for the next `make studies`, and so keeps its start.
+        due = [run for run in due if not is_finished(run) and all(map(is_finished, run.narrower))]
+        requests = {run.hash: request(run, start_of[run.hash], run.hash in starts) for run in due}
+        if due:
+            solve_all(batches(due, requests), sum(not is_finished(run) for run in by_hash.values()))
     for name, study in studies.items():
         if all(map(is_finished, study)):
             store(name, pd.DataFrame(run.labels | finished_row(run) | {"hash": run.hash} for run in study))

@@ -11,10 +11,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import loky
 import nbformat
 import papermill
 import psutil
-from dask.system import CPU_COUNT
 
 from studies.captions import renumber
 
@@ -26,7 +26,7 @@ def on_every_core(work: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[t
     # The workers ignore Ctrl-C, since papermill would swallow it and go on to the next job.
     ignore_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
     on_sigterm = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with ProcessPoolExecutor(CPU_COUNT, multiprocessing.get_context("spawn"), ignore_ctrl_c) as pool:
+    with ProcessPoolExecutor(loky.cpu_count(), multiprocessing.get_context("spawn"), ignore_ctrl_c) as pool:
         try:
             futures = {pool.submit(work, job): job for job in jobs}
             for future in as_completed(futures):

@@ -57,6 +57,7 @@ def test_the_tank_ratio_reaches_the_tank():
 
 def test_the_defaults_are_the_shipped_example():
     assert case("distributed", setup=True) == isru.example("cislunar")
+    assert case("distributed", setup=True, reading="calibrated") == isru.example("calibrated")
 
 
 @pytest.mark.parametrize(

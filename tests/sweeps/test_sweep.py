@@ -8,17 +8,20 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import dask
 import filelock
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from builders import CASES, ISRU, ROOT, hop, run_program, well
 from distributed import Client, KilledWorker, LocalCluster
 from pytest import approx
 
 import isru
+from isru.errors import SolverLost
 from isru.plots.style import png
 from isru.plots.sweeps import sweep_figure
 from isru.sweeps.runner import run_jobs
@@ -172,22 +175,54 @@ def test_numpy_numbers_and_the_callers_environment(tmp_path):
 
 
 @pytest.mark.extended
-def test_a_script_without_a_main_guard(tmp_path):
-    (tmp_path / "mine.py").write_text("import isru\nisru.sweep(isru.example('starter'), {'horizon_days': [9]}, 'out')")
-    done = subprocess.run([sys.executable, "mine.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode
-    assert 'if __name__ == "__main__":' in done.stderr.strip().splitlines()[-1]
+@pytest.mark.parametrize("source", ["mine.py", "-"])
+def test_a_script_needs_no_main_guard_and_may_come_from_standard_input(tmp_path, source):
+    script = """if True:
+        import isru
+        print("once")
+        print(*isru.sweep(isru.example("starter"), {"horizon_days": [9, 10]}, "out")["status"])
+    """
+    (tmp_path / "mine.py").write_text(script)
+    done = subprocess.run([sys.executable, source], input=script, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "once\noptimal optimal\n", "")
+
+
+def crash_first(**where):
+    def work(number):
+        return os._exit(1) if number == 0 else number
+
+    return dict(run_jobs(work, [(number, number) for number in range(3)], 3, **where))
 
 
 @pytest.mark.extended
 def test_a_crash_fails_only_the_job_that_caused_it():
-    def work(number):
-        return os._exit(1) if number == 0 else number
+    results = crash_first(workers=2)
+    assert isinstance(results.pop(0), SolverLost)
+    assert results == {1: 1, 2: 2}
 
-    with dask.config.set({"distributed.scheduler.allowed-failures": 0}):
-        results = dict(run_jobs(work, [(number, number) for number in range(3)], 3, workers=1))
+
+@pytest.mark.extended
+def test_on_a_cluster_too_a_crash_fails_only_its_job(monkeypatch):
+    monkeypatch.setattr(os, "environ", os.environ.copy())  # the cluster sets variables
+    local = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), LocalCluster(**local) as cluster:
+        results = crash_first(scheduler=cluster.scheduler_address)
     assert isinstance(results.pop(0), KilledWorker)
     assert results == {1: 1, 2: 2}
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_no_worker_outlives_its_sweep(tmp_path, stop):
+    command = [ISRU, "sweep", str(CASES / "one_leg.yaml"), *VARY, "--out", str(tmp_path), "--jobs", "1"]
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, preexec_fn=hear_ctrl_c) as sweep:
+        wait_until(lambda: saved(tmp_path), sweep)
+        workers = psutil.Process(sweep.pid).children(recursive=True)
+        sweep.send_signal(stop)
+    _, left = psutil.wait_procs(workers, timeout=20)
+    assert workers
+    assert [each for each in left if each.status() != psutil.STATUS_ZOMBIE] == []
 
 
 @pytest.mark.extended
@@ -196,7 +231,7 @@ def test_a_cluster_with_another_version(tmp_path, monkeypatch):
         return "9.9" if os.getpid() == ours else importlib.metadata.version(name)
 
     ours = os.getpid()
-    monkeypatch.setattr("isru.sweeps.runner.version", version)
+    monkeypatch.setattr("isru.sweeps.cluster.version", version)
     monkeypatch.setattr(os, "environ", os.environ.copy())  # the cluster sets variables
     cluster = LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
     with cluster, pytest.raises(isru.InputError, match=r"has isru \d.*; install isru 9.9 there"):

@@ -87,4 +87,6 @@ def test_the_studies_use_only_the_public_interface():
     }
     # The benchmark times the building of a hedge, which has no public name, and it leaves out steps of the search.
     timed = {("benchmark.py", name) for name in ("load_futures", "TwoStageProgram", "TunedSearch")}
-    assert private == timed | {("ablation.py", name) for name in ("strategy", "SearchSettings", "STEPS", "Search")}
+    steps = {("ablation.py", name) for name in ("strategy", "SearchSettings", "STEPS", "Search")}
+    # A study orders its runs as a sweep does, so that each starts from a narrower one.
+    assert private == timed | steps | {("__main__.py", "in_rounds")}

@@ -1,0 +1,1 @@
+"""Turn a saved plan, hedge or sweep into one web page."""
