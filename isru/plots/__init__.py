@@ -1,6 +1,7 @@
 """Figures of scenarios and plans.
 
-Each function returns a matplotlib Figure, and none of them solves anything.
+The player is an Altair chart, and every other function returns a matplotlib Figure.
+None of them solves anything.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from isru.plots.sweeps import sensitivity
 if TYPE_CHECKING:
     from isru.analysis.plot import difference
     from isru.hedging.plot import branches
+    from isru.plots.interactive.player import player
 
 __all__ = [
     "COLOURS",
@@ -24,13 +26,14 @@ __all__ = [
     "difference",
     "drawing",
     "network",
+    "player",
     "sensitivity",
     "timeline",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    # These two live with their optional features, which the other figures do not need.
+    # These need optional features or Altair, which the other figures do not.
     if name == "branches":
         from isru.hedging.plot import branches
 
@@ -39,6 +42,10 @@ def __getattr__(name: str) -> Any:
         from isru.analysis.plot import difference
 
         return difference
+    if name == "player":
+        from isru.plots.interactive.player import player
+
+        return player
     raise AttributeError(f"module 'isru.plots' has no attribute '{name}'")
 
 

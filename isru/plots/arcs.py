@@ -28,12 +28,12 @@ def network(scenario: Scenario) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    layers = _layers(scenario)
+    layers = layers_of(scenario)
     most_rows = max(map(len, layers.values()), default=1)
     # In layers, an arrow could pass behind a node that it skips.
-    in_circle = most_rows > 2 or (most_rows == 2 and _skips_a_layer(scenario, layers))
+    in_circle = most_rows > 2 or (most_rows == 2 and skips_a_layer(scenario, layers))
     if in_circle:
-        position = _on_circle([node for layer in layers.values() for node in layer])
+        position = on_circle([node for layer in layers.values() for node in layer])
         width = min(max(9, 1.1 * len(position)), 20)
         height = 0.75 * width
     else:
@@ -53,7 +53,7 @@ def network(scenario: Scenario) -> Figure:
     return figure
 
 
-def _layers(scenario: Scenario) -> dict[int, list[str]]:
+def layers_of(scenario: Scenario) -> dict[int, list[str]]:
     """Group the nodes by the fewest arcs that lead to them from the first node.
 
     A node that cannot be reached joins the first node's layer.
@@ -71,7 +71,7 @@ def _layers(scenario: Scenario) -> dict[int, list[str]]:
     return layers
 
 
-def _skips_a_layer(scenario: Scenario, layers: dict[int, list[str]]) -> bool:
+def skips_a_layer(scenario: Scenario, layers: dict[int, list[str]]) -> bool:
     """Return whether any arc joins two layers that are not neighbours."""
     depth = {node: number for number, layer in layers.items() for node in layer}
     arcs = scenario.arcs.values()
@@ -86,7 +86,7 @@ def _in_layers(layers: dict[int, list[str]]) -> Positions:
     }
 
 
-def _on_circle(nodes: list[str]) -> Positions:
+def on_circle(nodes: list[str]) -> Positions:
     """Put the nodes on a circle, where no straight arrow meets a third node."""
     angles = np.pi - np.linspace(0, 2 * np.pi, len(nodes), endpoint=False)
     return dict(
@@ -111,9 +111,9 @@ def _draw_arcs(
         end = position[destination]
         # An arrow bends to avoid the return arrow, or the nodes that it passes.
         has_return_arrow = return_texts is not None and not two_headed
-        skips_a_layer = abs(end[0] - start[0]) > 1 and not in_circle
+        passes_a_layer = abs(end[0] - start[0]) > 1 and not in_circle
         bend = 0.0
-        if has_return_arrow or skips_a_layer:
+        if has_return_arrow or passes_a_layer:
             bend = 0.1 if in_circle else 0.2
         arrow = {
             "arrowstyle": "<|-|>" if two_headed else "-|>",

@@ -1,0 +1,1 @@
+"""Altair charts that work offline: the player, and what the reports share with it."""
