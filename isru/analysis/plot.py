@@ -43,7 +43,7 @@ def difference(a: Plan | pd.DataFrame, b: Plan | None = None) -> Figure:
     if not COLUMNS <= set(table.columns):
         raise InputError("a: must be a plan, or a table from isru.difference")
 
-    steps = _steps(table)
+    steps = largest_differences(table)
     unit, unit_name = cost_scale(steps, table.attrs.get("cost_unit", "usd"))
     steps /= unit
     total = table["difference_usd"].sum() / unit
@@ -68,7 +68,7 @@ def difference(a: Plan | pd.DataFrame, b: Plan | None = None) -> Figure:
     return figure
 
 
-def _steps(table: pd.DataFrame) -> pd.Series:
+def largest_differences(table: pd.DataFrame) -> pd.Series:
     """Return the largest differences by label, savings first, and then all others."""
     labels = table["category"] + ": " + table["name"].map(in_words)
     steps = table["difference_usd"].set_axis(labels)

@@ -33,15 +33,15 @@ def hedge_lines(hedge: "Hedge") -> Iterator[str]:
         else:
             yield f"commit   before {day}"
         for action, rows in table.groupby("action", sort=False):
-            yield f"  {action:<6} {short_list(_actions(action, rows, hedge.scenario))}"
+            yield f"  {action:<6} {short_list(describe_actions(action, rows, hedge.scenario))}"
         yield from _future_lines(hedge)
 
     if hedge.value_of_hedging:
         against = f"against the plan for '{hedge.likeliest}' (the VSS)"
-        yield f"hedging  {_describe_value(hedge, hedge.value_of_hedging, against)}"
+        yield f"hedging  {describe_value(hedge, hedge.value_of_hedging, against)}"
     if hedge.value_of_knowing:
         against = "if the future were known from the start (the EVPI)"
-        yield f"knowing  {_describe_value(hedge, hedge.value_of_knowing, against)}"
+        yield f"knowing  {describe_value(hedge, hedge.value_of_knowing, against)}"
     for name, shortfalls in hedge.shortfalls.items():
         for line in shortfall_lines(hedge.futures.scenarios[name], shortfalls):
             yield f"{line}, in '{name}'"
@@ -56,7 +56,7 @@ def short_list(words: list[str], separator: str = "; ") -> str:
     return separator.join(shown)
 
 
-def _actions(action: str, rows: pd.DataFrame, scenario: Scenario) -> list[str]:
+def describe_actions(action: str, rows: pd.DataFrame, scenario: Scenario) -> list[str]:
     """Describe the commitments of one kind."""
     if action == "develop":
         return list(rows["name"])
@@ -94,7 +94,7 @@ def _future_lines(hedge: "Hedge") -> Iterator[str]:
         yield line
 
 
-def _describe_value(hedge: "Hedge", value: "Value", against: str) -> str:
+def describe_value(hedge: "Hedge", value: "Value", against: str) -> str:
     if value.why_not:
         return value.why_not
     found = format_usd(hedge, value.usd)

@@ -1,0 +1,149 @@
+"""A sweep's results as sentences and as a table."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import pandas as pd
+
+from isru.plots.savings import LOSES, NO_PLAN, OPEN, SAME, SAVES, Savings, verdicts
+from isru.plots.sweeps import AXIS_LABELS, format_value
+from isru.reports.saved import SavedSweep
+from isru.reports.words import counted, listed
+from isru.scenario.money import format_cost
+
+MOST_VARIANTS = 6  # that get a sentence each
+STATUSES = {
+    "optimal": "proved",
+    "time_limit": "not proved",
+    "infeasible": "infeasible",
+    "no_plan": "no plan found",
+    "error": "error",
+    "pending": "not yet solved",
+}
+
+
+class SweepView:
+    """Describes a saved sweep."""
+
+    def __init__(self, sweep: SavedSweep) -> None:
+        if sweep.is_sensitivity:
+            sweep = _with_readable_axes(sweep)
+        self.results = sweep.results
+        self.axes = list(sweep.vary)
+        self.unit = sweep.scenario.cost_unit
+        self.mixes_units = any(name.lower() == "cost_unit" for name in self.axes)
+        self.savings = None
+        if sweep.baseline:
+            self.savings = Savings(sweep.results, self.axes, *sweep.baseline)
+
+    def money(self, amount: float) -> str:
+        if pd.isna(amount):
+            return ""
+        return f"{amount:,.0f}" if self.mixes_units else format_cost(amount, self.unit)
+
+    def point(self, row: int, axes: list[str]) -> str:
+        values = self.results[axes].map(format_value).loc[row]
+        return listed(f"{name} is {value}" for name, value in values.items())
+
+    def headlines(self) -> Iterator[str]:
+        """Yield what each variant saves or, with no baseline, the range of costs."""
+        if self.savings is None or self.results[self.savings.axis].nunique() == 1:
+            yield self._range_of_costs()
+            return
+        variants = self.savings.variants().groupby(self.savings.axis, sort=False)
+        for label, rows in list(variants)[:MOST_VARIANTS]:
+            against = f"Compared with {self.savings.baseline}, {label}"
+            yield f"{against} {listed(self._outcomes(rows))}."
+        if len(variants) > MOST_VARIANTS:
+            rest = counted(len(variants) - MOST_VARIANTS, "more variant")
+            yield f"The table has {rest}."
+
+    def _outcomes(self, rows: pd.DataFrame) -> Iterator[str]:
+        for verdict, alike in rows.groupby(verdicts(rows), sort=False):
+            sizes = alike["saving_usd"].abs()
+            span = self._span(sizes.min(), sizes.max())
+            words = {
+                SAVES: f"saves {span}",
+                LOSES: f"costs {span} more",
+                SAME: "costs the same",
+                OPEN: "differs by no more than the gaps",
+                NO_PLAN: "cannot be judged, for want of a plan,",
+            }[verdict]
+            if len(rows) == 1:
+                yield words.rstrip(",")
+            elif len(alike) == len(rows):
+                yield f"{words} at all {len(rows):,} points"
+            else:
+                yield f"{words} at {len(alike):,} of {len(rows):,} points"
+
+    def _span(self, least: float, most: float) -> str:
+        return " to ".join(dict.fromkeys([self.money(least), self.money(most)]))
+
+    def _range_of_costs(self) -> str:
+        costs = self.results["total_cost_usd"].dropna()
+        if costs.empty:
+            return "No run has a plan."
+        if self.mixes_units:
+            return "The runs count their costs in different units."
+        return f"The campaign costs {self._span(costs.min(), costs.max())}."
+
+    def proof(self) -> Iterator[str]:
+        """Yield how many runs are proved, and what became of the others."""
+        counts = self.results["status"].value_counts()
+        states = [f"{n:,} {STATUSES.get(name, name)}" for name, n in counts.items()]
+        runs = counted(len(self.results), "run")
+        yield f"The sweep varies {listed(self.axes)}, in {runs}: {listed(states)}."
+        if self.results["gap"].notna().any():
+            widest = self.results["gap"].max()
+            yield f"Every plan passed its audit, and the widest gap is {widest:.2%}."
+
+    def largest_difference(self) -> int | None:
+        """Return the row of the largest proved saving or, if there is none, loss."""
+        if self.savings is not None:
+            rows = self.savings.variants()
+            for verdict in (SAVES, LOSES):
+                sizes = rows.loc[verdicts(rows) == verdict, "saving_usd"].abs()
+                if len(sizes):
+                    return int(sizes.idxmax())
+        return None
+
+    def cheapest(self) -> int | None:
+        costs = self.results["total_cost_usd"].dropna()
+        return int(costs.idxmin()) if len(costs) else None
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Return a row of text for each run."""
+        results = self.results
+        table = results[self.axes].map(format_value)
+        # The space keeps these headings apart from the names of axes.
+        if self.savings is not None:
+            is_variant = results[self.savings.axis] != self.savings.baseline
+            table[" Saving"] = results["saving_usd"].map(self.money)
+            table[" Saving"] = table[" Saving"].where(is_variant, "baseline")
+            ranges = results.apply(self._range_of_saving, axis=1)
+            table[" Range of the saving"] = ranges.where(is_variant, "")
+        table[" Cost"] = results["total_cost_usd"].map(self.money)
+        table[" Gap"] = results["gap"].map("{:.2%}".format, "ignore").fillna("")
+        table[" Status"] = results["status"].replace(STATUSES)
+        if results["message"].any():
+            table[" Message"] = results["message"]
+        return table
+
+    def _range_of_saving(self, row: pd.Series) -> str:
+        if pd.isna(row["saving_usd"]):
+            return ""
+        ends = [self.money(row[f"{end}_saving_usd"]) for end in ("least", "most")]
+        return " to ".join(dict.fromkeys(end or "unknown" for end in ends))
+
+
+def _with_readable_axes(sweep: SavedSweep) -> SavedSweep:
+    """Return a sensitivity with its parameter and its setup phase in words."""
+    parameter = sweep.results["parameter"][0]
+    label = AXIS_LABELS.get(parameter, parameter)
+    results = sweep.results.rename(columns={"value": label})
+    has_setup = results["setup"].str.lower() == "true"
+    results["setup"] = has_setup.map({True: "with setup", False: "no setup"})
+    vary = dict(zip([label, "setup", "architecture"], sweep.vary.values(), strict=True))
+    return replace(sweep, results=results, vary=vary)
