@@ -33,7 +33,8 @@ def hedge_lines(hedge: "Hedge") -> Iterator[str]:
         else:
             yield f"commit   before {day}"
         for action, rows in table.groupby("action", sort=False):
-            yield f"  {action:<6} {short_list(describe_actions(action, rows, hedge.scenario))}"
+            actions = describe_actions(action, rows, hedge.scenario)
+            yield f"  {action:<6} {short_list(actions)}"
         yield from _future_lines(hedge)
 
     if hedge.value_of_hedging:

@@ -106,17 +106,19 @@ def _bars(points: pd.DataFrame, title: str) -> alt.LayerChart:
 def _lines(points: pd.DataFrame, title: str, axis: str, zero: bool) -> alt.LayerChart:
     x = alt.X("x:N", sort=None, title=axis, axis=alt.Axis(labelAngle=0))
     if points["at"].notna().all():
-        x = alt.X("at:Q", title=axis, scale=alt.Scale(zero=False, padding=12))
+        x = alt.X(
+            "at:Q", title=axis, scale=alt.Scale(zero=False, nice=False, padding=16)
+        )
     base = alt.Chart().encode(x=x, color=_colour(points))
     y = alt.Y("value:Q", title=title, scale=alt.Scale(zero=zero))
     band = base.mark_area(opacity=0.2).encode(y="least:Q", y2="most:Q")
     ranges = base.mark_rule().encode(y="least:Q", y2="most:Q")
     line = base.mark_line().encode(y=y)
     dots = base.mark_circle(size=130, opacity=1).encode(y=y, tooltip="tip:N")
-    hollow = dots.transform_filter("datum.is_open").mark_circle(size=55, opacity=1)
-    layers = [band, ranges, line, dots, hollow.encode(color=alt.value("white"))]
-    if zero:
-        layers.insert(0, _zero("y"))
+    layers = [band, *([_zero("y")] if zero else []), ranges, line, dots]
+    if points["is_open"].any():
+        hollow = dots.transform_filter("datum.is_open").mark_circle(size=55, opacity=1)
+        layers.append(hollow.encode(color=alt.value("white")))
     return _layered(points, title, *layers).properties(height=340)
 
 

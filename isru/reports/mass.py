@@ -19,19 +19,12 @@ LEFT = "Thrown away or left behind"
 ROUNDING = 1e-6  # of an item's whole amount
 
 
-def mass_chart(plan: Plan) -> alt.LayerChart:
-    """Return bars of the sources of mass, beside bars of its sinks."""
-    playback, items = Playback(plan), Items(plan)
-    sides = {
-        "Where it comes from": playback.sources(math.inf),
-        "Where it goes": sinks(playback),
-    }
-    most_kg = max(
-        (items.mass_kg(each) for side in sides.values() for each in side.values()),
-        default=0,
-    )
+def mass_chart(plan: Plan, *beside: Plan) -> alt.LayerChart:
+    """Return bars of the sources and sinks of mass, to a scale that suits `beside`."""
+    items = Items(plan, *beside)
+    most_kg = max(map(_longest_bar_kg, (plan, *beside)))
     columns = []
-    for heading, side in sides.items():
+    for heading, side in _sides(plan).items():
         column = Column()
         total_kg = sum(map(items.mass_kg, side.values()))
         column.write(f"{heading}: {format_mass(total_kg)}", "title")
@@ -42,6 +35,17 @@ def mass_chart(plan: Plan) -> alt.LayerChart:
         columns.append(column)
     columns[0].legend(items.legend())
     return chart_of([columns], "Where the campaign's mass comes from and goes")
+
+
+def _sides(plan: Plan) -> dict[str, dict[str, Amounts]]:
+    playback = Playback(plan)
+    sources = playback.sources(math.inf)
+    return {"Where it comes from": sources, "Where it goes": sinks(playback)}
+
+
+def _longest_bar_kg(plan: Plan) -> float:
+    bars = [bar for side in _sides(plan).values() for bar in side.values()]
+    return max(map(Items(plan).mass_kg, bars), default=0)
 
 
 def sinks(playback: Playback) -> dict[str, Amounts]:

@@ -13,8 +13,9 @@ from isru.reports.words import counted, listed
 from isru.scenario.money import format_cost
 
 MOST_VARIANTS = 6  # that get a sentence each
+SHOWN_GAP = 5e-5  # a smaller gap is written as 0.00%
 STATUSES = {
-    "optimal": "proved",
+    "optimal": "optimal",
     "time_limit": "not proved",
     "infeasible": "infeasible",
     "no_plan": "no plan found",
@@ -71,7 +72,9 @@ class SweepView:
                 NO_PLAN: "cannot be judged, for want of a plan,",
             }[verdict]
             if len(rows) == 1:
-                yield words.rstrip(",")
+                allowed = self._range_of_saving(rows.iloc[0])
+                aside = f" (the gaps allow a saving of {allowed})"
+                yield words.rstrip(",") + (aside if " to " in allowed else "")
             elif len(alike) == len(rows):
                 yield f"{words} at all {len(rows):,} points"
             else:
@@ -97,6 +100,8 @@ class SweepView:
         if self.results["gap"].notna().any():
             widest = self.results["gap"].max()
             yield f"Every plan passed its audit, and the widest gap is {widest:.2%}."
+            if self.savings is not None and widest >= SHOWN_GAP:
+                yield "Savings are those of the plans found, and each has a range."
 
     def largest_difference(self) -> int | None:
         """Return the row of the largest proved saving or, if there is none, loss."""
@@ -114,7 +119,7 @@ class SweepView:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """Return a row of text for each run."""
+        """Return a row of text for each run, with those of the baseline last."""
         results = self.results
         table = results[self.axes].map(format_value)
         # The space keeps these headings apart from the names of axes.
@@ -129,6 +134,8 @@ class SweepView:
         table[" Status"] = results["status"].replace(STATUSES)
         if results["message"].any():
             table[" Message"] = results["message"]
+        if self.savings is not None:
+            return pd.concat([table[is_variant], table[~is_variant]])
         return table
 
     def _range_of_saving(self, row: pd.Series) -> str:

@@ -6,9 +6,13 @@ from isru.hedging.result import Hedge
 from isru.plan import Plan
 from isru.plan.text import MOST_LISTED, describe_payback, format_usd
 from isru.plots.interactive.amounts import NEGLIGIBLE, Items, format_mass, tally
+from isru.plots.interactive.columns import bind_amounts
 from isru.plots.interactive.player import format_day
 from isru.plots.style import in_words
 from isru.scenario import money
+
+BOUGHT = "It buys {}."
+FREE = "It takes {} from supplies that have no price."
 
 
 def listed(words: Iterable[str]) -> str:
@@ -82,23 +86,23 @@ def _proof_of_cost(result: Plan | Hedge) -> str:
 
 
 def _gap(result: Plan | Hedge) -> str:
-    if result.gap is None:
-        return ""
-    within = "to within" if result.status == "optimal" else "with"
-    return f", {within} a gap of {result.gap:.2%}"
+    return "" if result.gap is None else f", with a gap of {result.gap:.2%}"
 
 
-def hardware(plan: Plan) -> Iterator[str]:
-    """Yield what a plan builds and buys."""
-    yield from _plants(plan)
+def hardware(plan: Plan) -> str:
+    """Say what a plan builds and buys."""
+    return bind_amounts(" ".join([*_plants(plan), *_purchases(plan)]))
+
+
+def _purchases(plan: Plan) -> Iterator[str]:
     items = Items(plan)
     drawn = tally()
     designs = plan.vehicles.query("designed and drawn > 0")
     for row in plan.purchases.itertuples():
         has_price = plan.scenario.supplies[row.supply].price_usd
         is_paid = has_price or row.item in set(designs["item"])
-        drawn["buys" if is_paid else "draws, at no price,"][row.item] += row.amount
-    for verb, amounts in sorted(drawn.items()):
+        drawn[BOUGHT if is_paid else FREE][row.item] += row.amount
+    for sentence, amounts in sorted(drawn.items()):
         by_mass = sorted(
             amounts, key=lambda item: -items.mass_kg({item: amounts[item]})
         )
@@ -108,7 +112,7 @@ def hardware(plan: Plan) -> Iterator[str]:
             if amounts[item] > NEGLIGIBLE
         ]
         if words:
-            yield f"It {verb} {listed(words)}."
+            yield sentence.format(listed(words))
     for row in designs.itertuples():
         dry, capacity = format_mass(row.dry_mass_kg), format_mass(row.capacity_kg)
         yield f"It designs {in_words(row.item)} to weigh {dry} and hold {capacity}."

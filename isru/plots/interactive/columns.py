@@ -87,8 +87,7 @@ class Column:
         scale = float(str(STYLES[style]["size"])) / 12
         letter = LETTER * scale * (1.1 if STYLES[style]["weight"] == "bold" else 1)
         letters = int((WIDTH - 2 * MARGIN - indent) / letter)
-        # An amount stays on the line of its unit and its item.
-        text = AMOUNT.sub(lambda amount: amount[0].replace(" ", "\xa0"), text)
+        text = bind_amounts(text)
         for line in textwrap.wrap(text, letters, max_lines=6, placeholder=" …"):
             line = line.replace("\xa0", " ")
             self.text(complex(MARGIN + indent, self.height + 9 * scale), line, style)
@@ -125,6 +124,11 @@ class Column:
             self.text(start + 14, name, "note")
             x += length
         self.height += LINE + 4
+
+
+def bind_amounts(text: str) -> str:
+    """Keep each amount on the line of its unit and its item, with no-break spaces."""
+    return AMOUNT.sub(lambda amount: amount[0].replace(" ", "\xa0"), text)
 
 
 def shorten(text: str, letters: int) -> str:

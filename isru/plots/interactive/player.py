@@ -142,10 +142,13 @@ class View:
             list(self._discs(step).values()),
             list(self.all_sources.values()),
         ]
-        most_kg = [max(map(self.items.mass_kg, group), default=0) for group in groups]
+        arrow_kg, disc_kg, bar_kg = (
+            max(map(self.items.mass_kg, group), default=0) for group in groups
+        )
         costs = self._costs().values() if step.is_whole else []
         most_usd = max((abs(sum(each.values())) for each in costs), default=0)
-        return Scale(*most_kg, most_usd)  # type: ignore[call-arg]
+        # A disc that is small beside the loads should look small.
+        return Scale(arrow_kg, max(disc_kg, arrow_kg), bar_kg, most_usd)
 
     def _costs(self) -> dict[str, dict[str, float]]:
         """Return the plan's costs by category and name."""
