@@ -3,6 +3,8 @@ READY := .venv/.ready
 BIN := $(CURDIR)/.venv/bin
 RUN := PATH="$(BIN):$$PATH" PYTHONPATH="$(CURDIR)/notebooks" env -u MPLBACKEND
 PYTEST := OPENBLAS_NUM_THREADS=1 pytest -q -n 2
+# compare.ipynb saves its runs here, and would reuse them after a change to the model.
+COMPARISON := notebooks/comparison
 
 .PHONY: all table5 sensitivities book test test-all studies bench notebooks
 .NOTPARALLEL:
@@ -37,6 +39,7 @@ book: $(READY)
 test: $(READY)
 	@$(RUN) sh -c 'ruff check . && ruff format --check . && mypy && lint-imports --no-logo' & linters=$$!; \
 	$(MAKE) --no-print-directory book; built=$$?; wait $$linters && exit $$built
+	@rm -rf $(COMPARISON)
 	@$(RUN) $(PYTEST) --dist loadfile --no-loadscope-reorder -m "not extended" --nbval --nbval-current-env notebooks tests
 
 # Also the checks that start a whole tool or repeat a large solve. Gurobi is kept apart, or
@@ -57,4 +60,5 @@ bench: $(READY)
 notebooks: $(READY)
 	@$(RUN) isru schema > book/static/scenario.schema.json
 	@$(RUN) isru schema --futures > book/static/futures.schema.json
+	@rm -rf $(COMPARISON)
 	@$(RUN) python -m studies.refresh $(ONLY)

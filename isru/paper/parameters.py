@@ -145,20 +145,22 @@ def requested_hedge(namespace: Mapping[str, Any]) -> tuple[Scenario, str]:
     return load(path_of("mars")), str(path_of("mars", futures=True))
 
 
-def check_sweep(namespace: Mapping[str, Any]) -> None:
-    """Check that ``sweep.ipynb`` was given only the parameters that it takes.
+def check_sweep(namespace: Mapping[str, Any], known: list[str] | None = None) -> None:
+    """Check that a notebook that sweeps was given only the parameters that it takes.
 
     Parameters
     ----------
     namespace : mapping
         The notebook's variables, from ``globals()``.
+    known : list of str, optional
+        The notebook's parameters. The default is those of ``sweep.ipynb``.
 
     Raises
     ------
     InputError
         If a parameter is unknown.
     """
-    known = ["parameter", "values", "reading", "years", "time_limit", "out"]
+    known = known or ["parameter", "values", "reading", "years", "time_limit", "out"]
     # `results` is the notebook's own, and is still there when a cell is run twice.
     given = {name: value for name, value in namespace.items() if name != "results"}
     problems = _unknown_parameters(given, known)

@@ -40,6 +40,8 @@ def headline(result: Plan | Hedge) -> str:
     if money.has_sales(result.scenario):
         value = format_usd(result, result.net_present_value_usd)
         return f"The net present value is {value}, and {describe_payback(result)}."
+    if result.status != "optimal":
+        return f"The best plan found costs {cost}."
     return f"The campaign costs {cost}."
 
 
@@ -72,17 +74,18 @@ def proof(result: Plan | Hedge) -> Iterator[str]:
 
 def _proof_of_cost(result: Plan | Hedge) -> str:
     noun = "hedge" if isinstance(result, Hedge) else "plan"
-    proved = "proved" if result.status == "optimal" else "not proved"
-    sentence = f"The {noun} passed its audit, and is {proved} optimal"
+    is_proved = result.status == "optimal"
+    proved = "and is proved" if is_proved else "but is not proved"
+    sentence = f"The {noun} passed its audit, {proved} optimal"
     if result.lower_bound_usd is None:
-        return f"{sentence}: the search stopped with no lower bound."
+        return f"{sentence}. The solver gave no lower bound."
     bound = format_usd(result, result.lower_bound_usd)
-    if proved == "proved" and bound == format_usd(result, result.total_cost_usd):
+    if is_proved and bound == format_usd(result, result.total_cost_usd):
         return f"{sentence}{_gap(result)}."
     limit = f"has a {cost_noun(result)} below {bound}"
     if isinstance(result, Plan) and money.has_sales(result.scenario):
         limit = f"is worth more than {format_usd(result, -result.lower_bound_usd)}"
-    return f"{sentence}{_gap(result)}: no {noun} {limit}."
+    return f"{sentence}{_gap(result)}. No {noun} {limit}."
 
 
 def _gap(result: Plan | Hedge) -> str:

@@ -16,8 +16,8 @@ from studies.captions import CAPTION, chapters, renumber
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 METHOD = chapters()[1 : chapters().index("equations")]
-STANDALONE = [*METHOD, "mars", "campaigns", "change_the_model", "case", "sweep", "hedge"]
-UNNUMBERED = {"batch", "case", "sweep", "hedge", "format"}
+STANDALONE = [*METHOD, "mars", "campaigns", "change_the_model", "case", "sweep", "hedge", "compare"]
+UNNUMBERED = {"batch", "case", "sweep", "hedge", "compare", "format"}
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
