@@ -35,7 +35,7 @@ def sweep_charts(view: SweepView, most_points: int) -> dict[str, alt.LayerChart]
         return {"": _lines(points, title, others[0], zero=True)}
     largest = points["value"].abs().max() or 1.0
     maps = list(points.groupby("series", sort=False))[:MOST_SERIES]
-    return {name: _map(rows, title, *others[:2], largest) for name, rows in maps}
+    return {name: _map(rows, title, others, largest) for name, rows in maps}
 
 
 def _points(view: SweepView, most: int) -> pd.DataFrame:
@@ -59,12 +59,18 @@ def _points(view: SweepView, most: int) -> pd.DataFrame:
 
 
 def _layered(points: pd.DataFrame, title: str, *layers: alt.Chart) -> alt.LayerChart:
+    # Vega fails on a category such as "constructor", which every script object has.
+    points = points.assign(
+        **{name: points[name] + " " for name in ("series", "x", "y")}
+    )
     # Given as plain values, the data is not subject to Altair's limit on rows.
     values = points.replace([np.nan, np.inf, -np.inf], None).to_dict("records")
     return alt.LayerChart(
         data=alt.InlineData(values),
         layer=list(layers),
         width="container",
+        # Without this, Vega-Lite would write the names of the axes into an expression.
+        encoding=alt.SharedEncoding(description=alt.Description("tip:N")),
         description=title,
         config=CONFIG,
     )
@@ -85,7 +91,7 @@ def _colour(points: pd.DataFrame) -> alt.Color:
 
 
 def _zero(channel: str) -> alt.Chart:
-    chart = alt.Chart(alt.InlineData([{}])).mark_rule(color=INK)
+    chart = alt.Chart(alt.InlineData([{"tip": "Zero"}])).mark_rule(color=INK)
     return chart.encode(**{channel: alt.datum(0)})
 
 
@@ -123,7 +129,7 @@ def _lines(points: pd.DataFrame, title: str, axis: str, zero: bool) -> alt.Layer
 
 
 def _map(
-    points: pd.DataFrame, title: str, x_axis: str, y_axis: str, largest: float
+    points: pd.DataFrame, title: str, axes: list[str], largest: float
 ) -> alt.LayerChart:
     digits = 0 if largest >= 100 else 1
     labels = [
@@ -134,8 +140,8 @@ def _map(
     points.loc[points["is_open"], "label"] += "?"
     columns, rows = points["x"].nunique(), points["y"].nunique()
     base = alt.Chart().encode(
-        x=alt.X("x:N", sort=None, title=x_axis).axis(labelAngle=0, labelOverlap=True),
-        y=alt.Y("y:N", sort=None, title=y_axis).scale(reverse=True),
+        x=alt.X("x:N", sort=None, title=axes[0]).axis(labelAngle=0, labelOverlap=True),
+        y=alt.Y("y:N", sort=None, title=axes[1]).scale(reverse=True),
         tooltip="tip:N",
     )
     scale = alt.Scale(scheme="brownbluegreen", domain=[-largest, largest])

@@ -1,39 +1,24 @@
 """The built book, in headless Chromium with no network. ``make test`` builds it first."""
 
-import os
 import re
-import shutil
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
+from browser import DESKTOP, PHONE, needs_browser, offline_page
 from builders import ROOT
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 HTML = ROOT / "_build" / "html"
-BROWSER = os.environ.get("CHROMIUM") or next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
 PAGES = sorted(path for folder in ("book", "notebooks") for path in (HTML / folder).glob("*.html"))
-DESKTOP, PHONE = ({"width": width, "height": 850} for width in (1280, 390))
-pytestmark = [
-    pytest.mark.book,
-    pytest.mark.skipif(not BROWSER and not os.environ.get("ISRU_NEED_BROWSER"), reason="Chromium is not installed"),
-]
+pytestmark = [pytest.mark.book, needs_browser]
 
 
 @pytest.fixture(scope="module")
 def page():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER)
-        page = browser.new_context(viewport=DESKTOP, offline=True).new_page()
-        page.complaints = []
-        page.on("console", lambda message: message.type == "error" and page.complaints.append(message.text))
-        page.on("pageerror", lambda error: page.complaints.append(str(error)))
-        page.on("requestfailed", lambda request: "ABORTED" in request.failure or page.complaints.append(request.url))
+    with offline_page() as page:
         yield page
-        browser.close()
 
 
 @cache

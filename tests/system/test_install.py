@@ -58,6 +58,8 @@ def test_wheel_and_git_url_with_every_dependency_at_its_floor(tmp_path, monkeypa
         assert result["total_cost_usd"] == pytest.approx(EXPECTED["one_leg.yaml"]["total_cost_usd"])
         assert subprocess.run([venv / "bin/isru", "solve"], capture_output=True).returncode == 2
         assert "passed" in sh(venv / "bin/isru", "audit", "plan", cwd=tmp_path)
+        sh(venv / "bin/isru", "report", "plan", cwd=tmp_path)  # it needs the templates and the script
+        assert "vegaEmbed(chart" in (tmp_path / "plan/report.html").read_text()
         sh(*pip, "uninstall", "--yes", "isru")
         assert not (venv / "bin/isru").exists()
     assert sh(*pip, "freeze") == installed  # so all of that ran at those versions
