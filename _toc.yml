@@ -32,6 +32,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/start
+      - file: book/compare
       - file: notebooks/mars
       - file: notebooks/campaigns
       - file: notebooks/change_the_model

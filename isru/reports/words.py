@@ -66,7 +66,9 @@ def proof(result: Plan | Hedge) -> Iterator[str]:
         yield _proof_of_cost(result)
     if isinstance(result, Plan) and result.added_rules:
         rules = counted(result.added_rules, "added constraint")
-        yield f"The plan obeys {rules}, which the scenario below does not hold."
+        yield f"The plan obeys {rules}, without which a plan may cost less."
+    if "follow" in result.options:
+        yield "The plan had to start as another did, so a free plan may cost less."
     if result.scenario.discount_rate_per_year:
         rate = 100 * result.scenario.discount_rate_per_year
         yield f"Costs are discounted at {rate:g}% a year."

@@ -63,6 +63,11 @@ def test_a_plan_for_another_objective_claims_no_least_cost(tmp_path):
     assert "obeys 1 added constraint" in text and "may give another plan" in text
 
 
+def test_a_plan_that_follows_another_says_so(tmp_path):
+    text = of_plan(isru.solve(well(), follow=isru.solve(well({PRICE: 1})), until_day=10), tmp_path)
+    assert "costs $50,000" in text and "a free plan may cost less" in text and "may give another plan" in text
+
+
 @pytest.mark.parametrize(
     ("name", "variable"), [("plan-1", "plan"), ("hedge-1", "hedge"), ("sweep-1", None)], ids=["plan", "hedge", "sweep"]
 )
