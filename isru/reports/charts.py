@@ -13,7 +13,12 @@ from isru.reports.sweep import SweepView
 CONFIG = {
     "font": "Helvetica, Arial, sans-serif",
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "labelLimit": 120},
-    "legend": {"labelFontSize": 12, "orient": "bottom", "labelLimit": 280},
+    "legend": {
+        "labelFontSize": 12,
+        "symbolOpacity": 1,
+        "orient": "bottom",
+        "labelLimit": 280,
+    },
     "view": {"stroke": None},
 }
 
@@ -33,7 +38,7 @@ def sweep_charts(view: SweepView, most_points: int) -> dict[str, alt.LayerChart]
         return {"": _bars(points, title)}
     if len(others) == 1:
         return {"": _lines(points, title, others[0], zero=True)}
-    largest = points["value"].abs().max() or 1.0
+    largest = np.nan_to_num(points.loc[~points["is_open"], "value"].abs().max()) or 1.0
     maps = list(points.groupby("series", sort=False))[:MOST_SERIES]
     return {name: _map(rows, title, others, largest) for name, rows in maps}
 

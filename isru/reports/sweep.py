@@ -68,7 +68,7 @@ class SweepView:
                 SAVES: f"saves {span}",
                 LOSES: f"costs {span} more",
                 SAME: "costs the same",
-                OPEN: "differs by no more than the gaps",
+                OPEN: "is not proved to differ",
                 NO_PLAN: "cannot be judged, for want of a plan,",
             }[verdict]
             if len(rows) == 1:
@@ -151,6 +151,6 @@ def _with_readable_axes(sweep: SavedSweep) -> SavedSweep:
     label = AXIS_LABELS.get(parameter, parameter)
     results = sweep.results.rename(columns={"value": label})
     has_setup = results["setup"].str.lower() == "true"
-    results["setup"] = has_setup.map({True: "with setup", False: "no setup"})
+    results["setup"] = has_setup.map({True: "included", False: "left out"})
     vary = dict(zip([label, "setup", "architecture"], sweep.vary.values(), strict=True))
     return replace(sweep, results=results, vary=vary)
