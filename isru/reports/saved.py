@@ -94,7 +94,7 @@ def _read_sweep(folder: Path) -> SavedSweep:
         points = results[list(vary)].to_dict("records")
         baselines = baseline_rows(points, *baseline) if baseline else []
     except (OSError, *CONTENT_ERRORS) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
+        cause = str(error.strerror if isinstance(error, OSError) else error)
         if isinstance(error, KeyError):
             cause = "it lacks a run or a column of the sweep"
         raise InputError(
