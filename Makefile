@@ -3,8 +3,6 @@ READY := .venv/.ready
 BIN := $(CURDIR)/.venv/bin
 RUN := PATH="$(BIN):$$PATH" PYTHONPATH="$(CURDIR)/notebooks" env -u MPLBACKEND
 PYTEST := OPENBLAS_NUM_THREADS=1 pytest -q -n 2
-# compare.ipynb saves its runs here, and would reuse them after a change to the model.
-COMPARISON := notebooks/comparison
 
 .PHONY: all table5 sensitivities book test test-all studies bench notebooks
 .NOTPARALLEL:
@@ -36,11 +34,12 @@ book: $(READY)
 	@echo "The book is in _build/html/index.html"
 
 # The linters run beside the book's build, which uses one core.
+# compare.ipynb repeats large solves, so test-all checks it, in an empty folder.
 test: $(READY)
 	@$(RUN) sh -c 'ruff check . && ruff format --check . && mypy && lint-imports --no-logo' & linters=$$!; \
 	$(MAKE) --no-print-directory book; built=$$?; wait $$linters && exit $$built
-	@rm -rf $(COMPARISON)
-	@$(RUN) $(PYTEST) --dist loadfile --no-loadscope-reorder -m "not extended" --nbval --nbval-current-env notebooks tests
+	@$(RUN) $(PYTEST) --dist loadfile --no-loadscope-reorder -m "not extended" --nbval --nbval-current-env \
+		--ignore notebooks/compare.ipynb notebooks tests
 
 # Also the checks that start a whole tool or repeat a large solve. Gurobi is kept apart, or
 # cvxpy would make it the default solver. It is not pinned, because its free licence expires.
@@ -60,5 +59,6 @@ bench: $(READY)
 notebooks: $(READY)
 	@$(RUN) isru schema > book/static/scenario.schema.json
 	@$(RUN) isru schema --futures > book/static/futures.schema.json
-	@rm -rf $(COMPARISON)
+	@# compare.ipynb would reuse its saved runs, even after a change to the model.
+	@rm -rf notebooks/comparison
 	@$(RUN) python -m studies.refresh $(ONLY)

@@ -13,6 +13,7 @@ from isru.reports.sweep import SweepView
 CONFIG = {
     "font": "Helvetica, Arial, sans-serif",
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "labelLimit": 120},
+    "axisX": {"labelSeparation": 12},
     "legend": {
         "labelFontSize": 12,
         "symbolOpacity": 1,

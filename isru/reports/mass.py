@@ -16,13 +16,15 @@ BUILT = "Built into plants"
 FED = "Fed to plants"
 USED_UP = "Used up or boiled off"
 LEFT = "Thrown away or left behind"
+FATES = (BURNT, DELIVERED, BUILT, FED, USED_UP, LEFT)
 ROUNDING = 1e-6  # of an item's whole amount
 
 
 def mass_chart(plan: Plan, *beside: Plan) -> alt.LayerChart:
     """Return bars of the sources and sinks of mass, to a scale that suits `beside`."""
     items = Items(plan, *beside)
-    most_kg = max(map(_longest_bar_kg, (plan, *beside)))
+    bars_kg = [kg for each in (plan, *beside) for kg in _masses_kg(each).values()]
+    most_kg = max(bars_kg, default=0)
     columns = []
     for heading, side in _sides(plan).items():
         column = Column()
@@ -37,15 +39,27 @@ def mass_chart(plan: Plan, *beside: Plan) -> alt.LayerChart:
     return chart_of([columns], "Where the campaign's mass comes from and goes")
 
 
+def mass_changes(baseline: Plan, variant: Plan) -> list[tuple[str, ...]]:
+    """Return, for each source and sink whose mass differs, the two plans' masses."""
+    before, after = _masses_kg(baseline), _masses_kg(variant)
+    rows: list[tuple[str, ...]] = []
+    for label in sorted(before | after, key=lambda label: label in FATES):
+        masses = [format_mass(each.get(label, 0)) for each in (before, after)]
+        if masses[0] != masses[1]:
+            rows.append((label, *masses))
+    return rows
+
+
+def _masses_kg(plan: Plan) -> dict[str, float]:
+    items = Items(plan)
+    bars = [bar for side in _sides(plan).values() for bar in side.items()]
+    return {label: items.mass_kg(amounts) for label, amounts in bars}
+
+
 def _sides(plan: Plan) -> dict[str, dict[str, Amounts]]:
     playback = Playback(plan)
     sources = playback.sources(math.inf)
     return {"Where it comes from": sources, "Where it goes": sinks(playback)}
-
-
-def _longest_bar_kg(plan: Plan) -> float:
-    bars = [bar for side in _sides(plan).values() for bar in side.values()]
-    return max(map(Items(plan).mass_kg, bars), default=0)
 
 
 def sinks(playback: Playback) -> dict[str, Amounts]:

@@ -20,7 +20,7 @@ from isru.plots.interactive.player import format_day, play
 from isru.plots.savings import MOST_SERIES
 from isru.reports import words
 from isru.reports.charts import sweep_charts
-from isru.reports.mass import mass_chart
+from isru.reports.mass import mass_changes, mass_chart
 from isru.reports.saved import SavedSweep
 from isru.reports.sweep import SweepView
 from isru.scenario.files import to_yaml
@@ -66,6 +66,7 @@ def _environment() -> jinja2.Environment:
         "money": format_usd,
         "play": play,
         "mass_chart": mass_chart,
+        "mass_changes": mass_changes,
         "sweep_charts": sweep_charts,
         "differences": lambda a, b: largest_differences(difference(a, b)),
         "describe_actions": describe_actions,

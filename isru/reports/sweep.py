@@ -13,9 +13,10 @@ from isru.reports.words import counted, listed
 from isru.scenario.money import format_cost
 
 MOST_VARIANTS = 6  # that get a sentence each
+MOST_DEFINED = 12  # variants of an axis whose changes are listed
 SHOWN_GAP = 5e-5  # a smaller gap is written as 0.00%
 STATUSES = {
-    "optimal": "optimal",
+    "optimal": "proved optimal",
     "time_limit": "not proved",
     "infeasible": "infeasible",
     "no_plan": "no plan found",
@@ -31,6 +32,7 @@ class SweepView:
         if sweep.is_sensitivity:
             sweep = _with_readable_axes(sweep)
         self.results = sweep.results
+        self.vary = sweep.vary
         self.axes = list(sweep.vary)
         self.unit = sweep.scenario.cost_unit
         self.mixes_units = any(name.lower() == "cost_unit" for name in self.axes)
@@ -65,18 +67,19 @@ class SweepView:
             sizes = alike["saving_usd"].abs()
             span = self._span(sizes.min(), sizes.max())
             words = {
-                SAVES: f"saves {span}",
-                LOSES: f"costs {span} more",
+                SAVES: f"saves {span}{_percentages(alike)}",
+                LOSES: f"costs {span}{_percentages(alike)} more",
                 SAME: "costs the same",
                 OPEN: "is not proved to differ",
                 NO_PLAN: "cannot be judged, for want of a plan,",
             }[verdict]
             if len(rows) == 1:
                 allowed = self._range_of_saving(rows.iloc[0])
-                aside = f" (the gaps allow a saving of {allowed})"
+                aside = f", and the gaps allow a saving of {allowed}"
                 yield words.rstrip(",") + (aside if " to " in allowed else "")
             elif len(alike) == len(rows):
-                yield f"{words} at all {len(rows):,} points"
+                every = "both" if len(rows) == 2 else f"all {len(rows):,}"
+                yield f"{words} at {every} points"
             else:
                 yield f"{words} at {len(alike):,} of {len(rows):,} points"
 
@@ -100,8 +103,17 @@ class SweepView:
         if self.results["gap"].notna().any():
             widest = self.results["gap"].max()
             yield f"Every plan passed its audit, and the widest gap is {widest:.2%}."
+            yield "A gap is the share by which a cost may exceed the least possible."
             if self.savings is not None and widest >= SHOWN_GAP:
                 yield "Savings are those of the plans found, and each has a range."
+
+    def definitions(self) -> Iterator[str]:
+        """Yield the changes that each variant makes to the scenario."""
+        for axis in self.vary.values():
+            if isinstance(axis, dict):
+                for label, changes in list(axis.items())[:MOST_DEFINED]:
+                    words = listed(map(_describe_change, changes.items()))
+                    yield f"The variant '{label}' {words or 'changes nothing'}."
 
     def largest_difference(self) -> int | None:
         """Return the row of the largest proved saving or, if there is none, loss."""
@@ -143,6 +155,23 @@ class SweepView:
             return ""
         ends = [self.money(row[f"{end}_saving_usd"]) for end in ("least", "most")]
         return " to ".join(dict.fromkeys(end or "unknown" for end in ends))
+
+
+def _percentages(rows: pd.DataFrame) -> str:
+    """Return the range of some savings, as shares of their baselines' costs."""
+    baseline_usd = rows["total_cost_usd"] + rows["saving_usd"]
+    if not (baseline_usd > 0).all():  # as with a profit, of which it would be no share
+        return ""
+    shares = rows["saving_usd"].abs() / baseline_usd
+    ends = [f"{share:.1%}" for share in (shares.min(), shares.max())]
+    return f" ({' to '.join(dict.fromkeys(ends))})"
+
+
+def _describe_change(change: tuple[str, object]) -> str:
+    key, value = change
+    if value is None:
+        return f"removes {key}"
+    return f"sets {key}" if isinstance(value, dict | list) else f"sets {key} to {value}"
 
 
 def _with_readable_axes(sweep: SavedSweep) -> SavedSweep:

@@ -11,6 +11,7 @@ from isru.plots.interactive.player import format_day
 from isru.plots.style import in_words
 from isru.scenario import money
 
+MOST_UNUSED = 3  # sites that are named although nothing is built there
 BOUGHT = "It buys {}."
 FREE = "It takes {} from supplies that have no price."
 
@@ -133,9 +134,15 @@ def _plants(plan: Plan) -> Iterator[str]:
         for row in sites[sites["built"]].itertuples()
     ]
     unused = sites.loc[~sites["built"], "site"].map(in_words)
-    if not built:
+    existing = [
+        f"{in_words(row.site)} ({format_mass(row.mass_kg)}, at {row.node})"
+        for row in plan.plants.query("existing").itertuples()
+    ]
+    if built:
+        yield f"It builds {counted(len(built), 'plant')}: {listed(built)}."
+    else:
         yield "It builds no plant."
-        return
-    yield f"It builds {counted(len(built), 'plant')}: {listed(built)}."
-    if 0 < len(unused) <= 3:
+    if built and 0 < len(unused) <= MOST_UNUSED:
         yield f"It does not build {listed(unused)}."
+    if existing:
+        yield f"It is also given {listed(existing)}, ready built."

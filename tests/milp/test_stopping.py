@@ -132,12 +132,13 @@ def test_ctrl_c_stops_the_studies(tmp_path):
     script = tmp_path / "studies_run.py"
     script.write_text(
         "import signal\n"
-        "from studies.notebook import CPU_COUNT, on_every_core, run_notebook\n"
+        "import loky\n"
+        "from studies.notebook import on_every_core, run_notebook\n"
         "def work(years):\n"
         "    run_notebook('case.ipynb', None, years=years, setup=True)\n"
         "if __name__ == '__main__':\n"
         "    signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "    list(on_every_core(work, [30] * 3 * CPU_COUNT))\n"
+        "    list(on_every_core(work, [30] * 3 * loky.cpu_count()))\n"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     program = psutil.Popen([sys.executable, script], stderr=subprocess.PIPE, env=environment, start_new_session=True)

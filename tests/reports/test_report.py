@@ -42,6 +42,7 @@ def test_a_plan_opens_with_its_answer(tmp_path):
     text = of_plan(isru.solve(well()), tmp_path)
     assert "The campaign costs $10,000. The plan passed its audit, and is proved optimal" in text
     assert "It builds 1 plant: well (500 kg, at base on day 0)." in text
+    assert "also given well (600 kg, at base)" in of_plan(isru.solve(well({"sites.well.existing_kg": 600})), tmp_path)
     assert "It buys 3.0 t fuel and 1 × tug. It takes 2.0 t cargo from" in of_plan(isru.solve(hop()), tmp_path)
 
 
@@ -105,13 +106,15 @@ def test_the_page_repeats_a_warning_about_an_old_hedge(tmp_path):
 def test_a_comparison_says_what_is_saved_and_why(tmp_path):
     isru.sweep(well(), WATER | {PRICE: [1, 4, 10]}, tmp_path, baseline="bought", gap=1e-9)
     text = words(isru.report(tmp_path))
-    assert "made costs the same at 1 of 3 points and saves $10,000 to $40,000 at 2 of 3 points." in text
+    assert "made costs the same at 1 of 3 points and saves $10,000 to $40,000 (50.0% to 80.0%) at 2 of 3" in text
+    assert "The variant 'bought' removes sites.well. The variant 'made' changes nothing." in text
+    assert "Supplied at base 5.0 t 500 kg" in text
     assert f"the largest is where {PRICE} is 10." in text
     assert "supplies: water -$50,000 plants: well +$10,000 Total -$40,000" in text
     # A spreadsheet may sort the rows and round the costs.
     table = pd.read_csv(tmp_path / "results.csv").sort_values(PRICE, ascending=False).assign(total_cost_usd=1)
     table.to_csv(tmp_path / "results.csv", index=False, encoding="utf-8-sig")
-    assert "saves $10,000 to $40,000 at 2 of 3 points" in words(isru.report(tmp_path))
+    assert "saves $10,000 to $40,000" in words(isru.report(tmp_path))
 
 
 def test_runs_without_a_plan_are_counted(tmp_path):
@@ -119,8 +122,8 @@ def test_runs_without_a_plan_are_counted(tmp_path):
     with without_remedies():
         isru.sweep(hop(), vary, tmp_path, baseline="NA")
     text = words(isru.report(tmp_path))
-    assert "Compared with NA, =dear costs $100 more at 1 of 3 points and cannot be judged" in text
-    assert all(f"2 {status}" in text for status in ("optimal", "infeasible", "error"))
+    assert "Compared with NA, =dear costs $100 (2.9%) more at 1 of 3 points and cannot be judged" in text
+    assert all(f"2 {status}" in text for status in ("proved optimal", "infeasible", "error"))
     assert "supplies.cargo.amount is removed" in text
 
 

@@ -108,6 +108,14 @@ def test_a_method_chapter_runs_alone_in_an_empty_folder(tmp_path):
 
 
 @pytest.mark.extended
+def test_the_default_comparison_runs_in_an_empty_folder(tmp_path):
+    shutil.copy(ROOT / "notebooks/compare.ipynb", tmp_path)
+    result = nbval(tmp_path / "compare.ipynb")
+    assert result.returncode == 0, result.stdout
+    assert "distributed saves" in (tmp_path / "comparison/report.html").read_text()
+
+
+@pytest.mark.extended
 def test_nbval_fails_on_a_changed_number_in_a_sentence(tmp_path):
     notebook = read("mars")
     sentence = next(cell for cell in notebook.cells if "text/markdown" in shown(cell)).outputs[0].data
