@@ -36,6 +36,7 @@ class SavedSweep:
     baseline: tuple[str, str] | None  # an axis, and one of its labels
     baselines: list[int]  # the position of each row's baseline
     versions: list[dict[str, str]]
+    cost_units: set[str]  # of its runs, which may differ if there is no baseline
     folder: Path
 
     @property
@@ -102,7 +103,7 @@ def _read_sweep(folder: Path) -> SavedSweep:
             "which solves no saved run twice"
         ) from None
 
-    first, versions = _take_costs_from_plans(folder, results)
+    first, versions, units = _take_costs_from_plans(folder, results)
     if not base and not first:
         raise InputError(f"{folder}: has no saved run yet; repeat the sweep")
     return SavedSweep(
@@ -114,6 +115,7 @@ def _read_sweep(folder: Path) -> SavedSweep:
         baseline=baseline,
         baselines=baselines,
         versions=versions,
+        cost_units=units,
         folder=folder,
     )
 
@@ -141,17 +143,21 @@ def _read_table(path: Path, vary: Axes) -> pd.DataFrame:
 
 def _take_costs_from_plans(
     folder: Path, results: pd.DataFrame
-) -> tuple[Any, list[dict[str, str]]]:
-    """Add each run's outcome to the table. Return the first scenario, and versions."""
-    first, versions, outcomes = None, [], {}
+) -> tuple[Any, list[dict[str, str]], set[str]]:
+    """Add each run's outcome to the table.
+
+    Returns the first run's scenario, and the versions and cost units of all the runs.
+    """
+    first, versions, units, outcomes = None, [], set(), {}
     columns = ["total_cost_usd", "lower_bound_usd", "gap"]
     for run in dict.fromkeys(filter(None, results["plan"])):
         plan = load_plan(folder / run)
         _audit(plan, folder / run)
         first = first or plan.scenario
+        units.add(plan.scenario.cost_unit)
         if plan.versions not in versions:
             versions.append(plan.versions)
         outcomes[run] = [getattr(plan, column) for column in columns]
     rows = [outcomes.get(run, [None] * 3) for run in results["plan"]]
     results[columns] = pd.DataFrame(rows, dtype=float)
-    return first, versions
+    return first, versions, units

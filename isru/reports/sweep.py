@@ -34,8 +34,8 @@ class SweepView:
         self.results = sweep.results
         self.vary = sweep.vary
         self.axes = list(sweep.vary)
-        self.unit = sweep.scenario.cost_unit
-        self.mixes_units = any(name.lower() == "cost_unit" for name in self.axes)
+        self.unit = min(sweep.cost_units, default=sweep.scenario.cost_unit)
+        self.mixes_units = len(sweep.cost_units) > 1
         self.savings = None
         if sweep.baseline:
             self.savings = Savings(sweep.results, self.axes, *sweep.baseline)
@@ -127,7 +127,7 @@ class SweepView:
 
     def cheapest(self) -> int | None:
         costs = self.results["total_cost_usd"].dropna()
-        return int(costs.idxmin()) if len(costs) else None
+        return int(costs.idxmin()) if len(costs) and not self.mixes_units else None
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -117,6 +117,14 @@ def test_a_comparison_says_what_is_saved_and_why(tmp_path):
     assert "saves $10,000 to $40,000" in words(isru.report(tmp_path))
 
 
+def test_a_sweep_is_reported_in_the_cost_unit_of_its_runs(tmp_path):
+    isru.sweep(hop(), {"money": {"euros": {"cost_unit": "eur"}}}, tmp_path)
+    assert "The campaign costs EUR 3,500." in words(isru.report(tmp_path))
+    isru.sweep(hop(), {"money": {"euros": {"cost_unit": "eur"}, "dollars": {}}}, tmp_path)
+    text = words(isru.report(tmp_path))
+    assert "different units" in text and "cheapest" not in text
+
+
 def test_runs_without_a_plan_are_counted(tmp_path):
     vary = {"supplies.cargo.amount": [None, 1, -1], "tug": {"NA": {}, "=dear": {"supplies.tug.price_usd": 600}}}
     with without_remedies():
