@@ -96,7 +96,7 @@ def savings_figure(savings: Savings, cost_unit: str) -> Figure:
     return _maps(points, title, *savings.others[:2])
 
 
-def _number(saving: float, largest: float) -> str:
+def format_saving(saving: float, largest: float) -> str:
     """Write a saving with about three digits of the largest."""
     if math.isnan(saving):
         return NO_PLAN
@@ -118,7 +118,9 @@ def _bars(points: pd.DataFrame, title: str) -> Figure:
                 hatch="///" if is_open else None,
             )
             axes.hlines(y, row.least_saving, row.most_saving, INK)
-            text = _number(row.saving, largest) + (", not proved" if is_open else "")
+            text = format_saving(row.saving, largest) + (
+                ", not proved" if is_open else ""
+            )
             right = np.nanmax([0, row.saving, row.most_saving])
             axes.annotate(
                 text, (right, y), (5, 0), textcoords="offset points", va="center"
@@ -213,7 +215,7 @@ def _draw_map(axes: Axes, points: pd.DataFrame, largest: float) -> None:
             axes.text(
                 x,
                 y,
-                _number(row.saving, largest),
+                format_saving(row.saving, largest),
                 color="white" if is_dark else "black",
                 bbox={"color": "white", "pad": 1.5} if is_open else None,
                 ha="center",

@@ -1,12 +1,16 @@
 """A sweep's savings or costs, as charts that show their numbers on hover."""
 
-import math
-
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from isru.plots.savings import MOST_LABELLED, MOST_SERIES, OPEN, chart_positions
+from isru.plots.savings import (
+    MOST_LABELLED,
+    MOST_SERIES,
+    OPEN,
+    chart_positions,
+    format_saving,
+)
 from isru.plots.style import BLUE, INK, colours, cost_scale
 from isru.reports.sweep import SweepView
 
@@ -137,11 +141,7 @@ def _lines(points: pd.DataFrame, title: str, axis: str, zero: bool) -> alt.Layer
 def _map(
     points: pd.DataFrame, title: str, axes: list[str], largest: float
 ) -> alt.LayerChart:
-    digits = 0 if largest >= 100 else 1
-    labels = [
-        "no plan" if math.isnan(value) else f"{value:z,.{digits}f}"
-        for value in points["value"]
-    ]
+    labels = [format_saving(value, largest) for value in points["value"]]
     points = points.assign(label=labels)
     points.loc[points["is_open"], "label"] += "?"
     columns, rows = points["x"].nunique(), points["y"].nunique()

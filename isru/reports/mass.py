@@ -16,50 +16,50 @@ BUILT = "Built into plants"
 FED = "Fed to plants"
 USED_UP = "Used up or boiled off"
 LEFT = "Thrown away or left behind"
-FATES = (BURNT, DELIVERED, BUILT, FED, USED_UP, LEFT)
 ROUNDING = 1e-6  # of an item's whole amount
 
 
-def mass_chart(plan: Plan, *beside: Plan) -> alt.LayerChart:
-    """Return bars of the sources and sinks of mass, to a scale that suits `beside`."""
-    items = Items(plan, *beside)
-    bars_kg = [kg for each in (plan, *beside) for kg in _masses_kg(each).values()]
-    most_kg = max(bars_kg, default=0)
-    columns = []
-    for heading, side in _sides(plan).items():
-        column = Column()
-        total_kg = sum(map(items.mass_kg, side.values()))
-        column.write(f"{heading}: {format_mass(total_kg)}", "title")
-        column.height += 6
-        for label, amounts in side.items():
-            total = format_mass(items.mass_kg(amounts))
-            column.bar(label, total, items.parts(amounts), most_kg)
-        columns.append(column)
-    columns[0].legend(items.legend())
-    return chart_of([columns], "Where the campaign's mass comes from and goes")
+class MassBalance:
+    """A plan's sources and sinks of mass, each by its label."""
 
+    def __init__(self, plan: Plan) -> None:
+        playback, items = Playback(plan), Items(plan)
+        self.plan = plan
+        self.sources = playback.sources(math.inf)
+        self.sinks = sinks(playback)
+        self.kg = {
+            label: items.mass_kg(amounts)
+            for label, amounts in (self.sources | self.sinks).items()
+        }
 
-def mass_changes(baseline: Plan, variant: Plan) -> list[tuple[str, ...]]:
-    """Return, for each source and sink whose mass differs, the two plans' masses."""
-    before, after = _masses_kg(baseline), _masses_kg(variant)
-    rows: list[tuple[str, ...]] = []
-    for label in sorted(before | after, key=lambda label: label in FATES):
-        masses = [format_mass(each.get(label, 0)) for each in (before, after)]
-        if masses[0] != masses[1]:
-            rows.append((label, *masses))
-    return rows
+    def chart(self, *beside: "MassBalance") -> alt.LayerChart:
+        """Return bars of the sources and sinks, to a scale that suits `beside` too."""
+        items = Items(self.plan, *(each.plan for each in beside))
+        bars_kg = [kg for each in (self, *beside) for kg in each.kg.values()]
+        most_kg = max(bars_kg, default=0)
+        sides = {"Where it comes from": self.sources, "Where it goes": self.sinks}
+        columns = []
+        for heading, side in sides.items():
+            column = Column()
+            total_kg = sum(self.kg[label] for label in side)
+            column.write(f"{heading}: {format_mass(total_kg)}", "title")
+            column.height += 6
+            for label, amounts in side.items():
+                total = format_mass(self.kg[label])
+                column.bar(label, total, items.parts(amounts), most_kg)
+            columns.append(column)
+        columns[0].legend(items.legend())
+        return chart_of([columns], "Where the campaign's mass comes from and goes")
 
-
-def _masses_kg(plan: Plan) -> dict[str, float]:
-    items = Items(plan)
-    bars = [bar for side in _sides(plan).values() for bar in side.items()]
-    return {label: items.mass_kg(amounts) for label, amounts in bars}
-
-
-def _sides(plan: Plan) -> dict[str, dict[str, Amounts]]:
-    playback = Playback(plan)
-    sources = playback.sources(math.inf)
-    return {"Where it comes from": sources, "Where it goes": sinks(playback)}
+    def differences(self, other: "MassBalance") -> list[tuple[str, str, str]]:
+        """Return each label whose mass differs, with the two masses as text."""
+        rows = []
+        for label in self.sources | other.sources | self.sinks | other.sinks:
+            ours = format_mass(self.kg.get(label, 0))
+            theirs = format_mass(other.kg.get(label, 0))
+            if ours != theirs:
+                rows.append((label, ours, theirs))
+        return rows
 
 
 def sinks(playback: Playback) -> dict[str, Amounts]:

@@ -18,9 +18,10 @@ from isru.plan.text import format_usd, shortfall_lines
 from isru.plots.interactive.embed import chart_html, script_html
 from isru.plots.interactive.player import format_day, play
 from isru.plots.savings import MOST_SERIES
+from isru.plots.style import in_words
 from isru.reports import words
 from isru.reports.charts import sweep_charts
-from isru.reports.mass import mass_changes, mass_chart
+from isru.reports.mass import MassBalance
 from isru.reports.saved import SavedSweep
 from isru.reports.sweep import SweepView
 from isru.scenario.files import to_yaml
@@ -57,6 +58,7 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "chart": lambda chart: Markup(chart_html(chart)),
         "day": format_day,
+        "in_words": in_words,
         "yaml": to_yaml,
         "quote": quote,
         "python": partial(pformat, sort_dicts=False),
@@ -65,8 +67,7 @@ def _environment() -> jinja2.Environment:
         "words": words,
         "money": format_usd,
         "play": play,
-        "mass_chart": mass_chart,
-        "mass_changes": mass_changes,
+        "MassBalance": MassBalance,
         "sweep_charts": sweep_charts,
         "differences": lambda a, b: largest_differences(difference(a, b)),
         "describe_actions": describe_actions,

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from isru.errors import InputError, InputWarning
+from isru.plots.interactive.player import MOST_STEPS
 from isru.reports.page import Detail, page
 from isru.reports.saved import read_folder
 from isru.store.files import write_atomic, writing
@@ -12,7 +13,7 @@ from isru.store.files import write_atomic, writing
 NAME = "report.html"
 SIGNATURE = b'<meta name="generator" content="isru'
 MOST_BYTES = 4_000_000
-DETAILS = [Detail(300, 2000, 6), Detail(60, 1000, 3), Detail(12, 200, 1)]
+DETAILS = [Detail(MOST_STEPS, 2000, 6), Detail(60, 1000, 3), Detail(12, 200, 1)]
 
 
 def report(folder: str | PathLike[str], out: str | PathLike[str] | None = None) -> Path:

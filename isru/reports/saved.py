@@ -73,8 +73,7 @@ def _audit(result: Plan | Hedge, folder: Path) -> None:
 
 
 def _read_sweep(folder: Path) -> SavedSweep:
-    path = folder / "sweep.json"
-    try:
+    with Folder(folder, PLAN).reading("sweep.json") as path:
         record = json.loads(path.read_bytes())
         if record["format"] != FORMAT:
             raise ValueError(f"it is in format {record['format']}, not {FORMAT}")
@@ -83,9 +82,6 @@ def _read_sweep(folder: Path) -> SavedSweep:
         if "baseline" in record:
             baseline = (axis_of_baseline(vary, record["baseline"]), record["baseline"])
         base = record.get("scenario") and Scenario.model_validate(record["scenario"])
-    except (OSError, *CONTENT_ERRORS) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"{path}: cannot be read: {cause}") from None
 
     path = folder / "results.csv"
     try:
