@@ -8,29 +8,13 @@ import sys
 import warnings
 from collections.abc import Mapping
 from numbers import Real
-from types import ModuleType
 from typing import Any
 
-from isru.errors import InputError, InputWarning, suggest
+from isru.errors import InputError, InputWarning
 from isru.examples import path_of
 from isru.paper.campaign import case
+from isru.paper.misspelt import unknown_parameters
 from isru.scenario import Scenario, load
-
-# What IPython and the notebook itself define.
-NOT_PARAMETERS = {
-    "In",
-    "Out",
-    "exit",
-    "quit",
-    "open",
-    "get_ipython",
-    "requested",
-    "campaign",
-    "folder",
-    "plan",
-    "futures_file",
-    "hedged",
-}
 
 
 def path(name: str, value: Any) -> str | None:
@@ -89,7 +73,7 @@ def requested(namespace: Mapping[str, Any]) -> Scenario:
     parameters = inspect.signature(case).parameters
     defaults = {name: parameter.default for name, parameter in parameters.items()}
     defaults["architecture"] = "distributed"
-    problems = _unknown_parameters(namespace, [*defaults, "scenario", "out"])
+    problems = unknown_parameters(namespace, [*defaults, "scenario", "out"])
     # A copy of the notebook from an earlier release lacks the parameters added since.
     arguments = {
         name: namespace.get(name, default) for name, default in defaults.items()
@@ -131,7 +115,7 @@ def requested_hedge(namespace: Mapping[str, Any]) -> tuple[Scenario, str]:
         file is not a valid scenario.
     """
     known = ["scenario", "futures", "values", "gap", "time_limit", "out"]
-    problems = _unknown_parameters(namespace, known)
+    problems = unknown_parameters(namespace, known)
     scenario_file = path("scenario", namespace["scenario"])
     futures_file = path("futures", namespace["futures"])
     if bool(scenario_file) != bool(futures_file):
@@ -161,20 +145,6 @@ def check_sweep(namespace: Mapping[str, Any], known: list[str] | None = None) ->
         If a parameter is unknown.
     """
     known = known or ["parameter", "values", "reading", "years", "time_limit", "out"]
-    # `results` is the notebook's own, and is still there when a cell is run twice.
-    given = {name: value for name, value in namespace.items() if name != "results"}
-    problems = _unknown_parameters(given, known)
+    problems = unknown_parameters(namespace, known)
     if problems:
         raise InputError(*problems)
-
-
-def _unknown_parameters(namespace: Mapping[str, Any], known: list[str]) -> list[str]:
-    """Return a message for each variable that looks like a parameter but is not one."""
-    problems = []
-    for name, value in namespace.items():
-        if name in known or name in NOT_PARAMETERS or name.startswith("_"):
-            continue
-        if isinstance(value, ModuleType) or callable(value):
-            continue
-        problems.append(f"unknown parameter '{name}'; {suggest(name, known)}")
-    return problems
