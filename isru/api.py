@@ -1,11 +1,10 @@
 """``isru.solve``: the core, joined to the optional speed-ups and diagnosis."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from importlib.util import find_spec
-from numbers import Real
 
 import cvxpy as cp
 
@@ -14,6 +13,7 @@ from isru.model import rules
 from isru.model.interface import Model
 from isru.plan import Plan
 from isru.scenario import Scenario
+from isru.scenario.fields import day_argument
 from isru.solver.fixed_decisions import keep_plan
 from isru.solver.optimiser import MakeSpeedUp, or_with_warning, start_optimiser
 from isru.solver.options import Options
@@ -33,7 +33,7 @@ def solve(
     formulation: str = "tuned",
     seed: int = 0,
     follow: Plan | None = None,
-    until_day: float | None = None,
+    until_day: float | date | str | None = None,
     progress: bool | None = None,
     minimise: cp.Expression | None = None,
     start: Plan | None = None,
@@ -68,8 +68,9 @@ def solve(
         same types as the earlier one, and cannot use another that needs development.
         It may keep a surplus that the earlier plan dropped, and may resize a designed
         type of which none has been bought yet.
-    until_day : float, optional
-        The first day on which the new plan may differ from ``follow``.
+    until_day : float or date, optional
+        The first day on which the new plan may differ from ``follow``. It may be a date
+        if the scenario has a ``start_date``.
     progress : bool, optional
         Whether to show a progress line. By default it shows in a terminal or a live
         notebook.
@@ -114,7 +115,10 @@ def solve(
     with start_optimiser(options, progress, tuned_search()) as optimiser:
         model = scenario if isinstance(scenario, Model) else Model(scenario)
         added, objective = _additions(model, minimise)
-        followed = None if follow is None else (follow, float(until_day or 0.0))
+        followed = None
+        if follow is not None:
+            start_date = model.scenario.start_date
+            followed = follow, day_argument("until_day", until_day, start_date)
         problem = single_plan(model.framework, added, followed, objective)
         problem, notes = _with_start(problem, start)
         try:
@@ -140,9 +144,9 @@ def solve(
     plan = replace(plan, warnings=(*notes, *plan.warnings))
     if start:
         plan.options["start"] = start.scenario.fingerprint()
-    if follow:
-        plan.options["follow"] = follow.scenario.fingerprint()
-        plan.options["until_day"] = float(until_day or 0.0)
+    if followed:
+        plan.options["follow"] = followed[0].scenario.fingerprint()
+        plan.options["until_day"] = followed[1]
     return plan
 
 
@@ -177,9 +181,6 @@ def _check_arguments(
         )
     if (follow is None) != (until_day is None):
         raise InputError("follow and until_day go together")
-    is_day = isinstance(until_day, Real) and not math.isnan(until_day)
-    if until_day is not None and not is_day:
-        raise InputError(f"until_day: must be a number of days; got {until_day!r}")
     for name, plan in (("follow", follow), ("start", start)):
         if plan is not None and not isinstance(plan, Plan):
             raise InputError(

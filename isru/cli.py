@@ -135,15 +135,14 @@ class InputProblems(list[str]):
         **options: Any,
     ) -> Scenario | None:
         """Check the flags, and return the changed scenario, or None if it is bad."""
-        parsed: dict[str, Any] = {}
+        parsed = []  # not a dict, since a key may be set more than once
         for text in changes or ():
             with self.collecting():
-                key, value = overrides.parse_assignment(text)
-                parsed[key] = value
+                parsed.append(overrides.parse_assignment(text))
         with self.collecting():
             Options(**options)
         with self.collecting():
-            return isru.load(file, parsed, encoding=encoding)
+            return files.validate(files.read(file, encoding), parsed)
         return None
 
 

@@ -19,7 +19,7 @@ from isru.milp.progress import is_interactive
 from isru.plan import Plan
 from isru.scenario import Scenario, change, money
 from isru.scenario.files import as_read, require_scenario
-from isru.scenario.overrides import plain_copy
+from isru.scenario.plain import plain_copy
 from isru.solver.options import Options
 
 PRECISION = 1e-5  # of the break-even value

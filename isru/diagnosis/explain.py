@@ -13,6 +13,7 @@ from isru.model.columns import Columns
 from isru.model.framework import Framework
 from isru.plan import Plan
 from isru.scenario import Scenario
+from isru.scenario.dates import describe_day
 from isru.solver.optimiser import Optimiser
 from isru.solver.options import Options
 from isru.solver.problem import Followed, single_plan
@@ -128,7 +129,8 @@ def _explain_scenario(
     if None in traced and not remedies and not guesses:
         causes.append(LAST_GUESS if unfinished else UNEXPLAINED)
     if followed and least.status == "infeasible":
-        what = f"what the followed plan did before day {followed[1]:g}"
+        until = describe_day(followed[1], plan.scenario.start_date)
+        what = f"what the followed plan did before {until}"
         causes.append(f"this scenario does not allow {what}")
     distinct = tuple(dict.fromkeys(causes))
     return replace(

@@ -10,6 +10,7 @@ from isru.model.concurrency import storage_rule
 from isru.network import Event, Leg, expand
 from isru.plan import Shortfall
 from isru.scenario import Scenario
+from isru.scenario.dates import describe_day
 from isru.scenario.fields import SAME_DAY
 
 
@@ -69,7 +70,7 @@ class Reachability:
         """Return why an item cannot get to where it is due, or None if it can."""
         item = short.item
         due = Event(short.node, self.network.calendar(short.day))
-        in_time = f"to {due.node} in time for day {due.day:g}"
+        in_time = f"to {due.node} in time for {self._when(due.day)}"
         if not self.sources[item]:
             return self._why_no_source(item)
         over_any_leg = self.events(item, lambda leg: True)
@@ -94,6 +95,9 @@ class Reachability:
             return f"no vehicle is supplied that may fly {arcs}"
         return None
 
+    def _when(self, day: float) -> str:
+        return describe_day(day, self.scenario.start_date)
+
     def _why_no_source(self, item: str) -> str:
         sites, plants = self.scenario.sites, self.scenario.plants
         makers = [name for name in sites if item in plants[sites[name].plant].makes]
@@ -105,7 +109,7 @@ class Reachability:
         hints = ""
         later = [day for node, day in reached if node == due.node and day > due.day]
         if later:
-            hints += f"; the next chance is day {min(later):g}"
+            hints += f"; the next chance is {self._when(min(later))}"
         if self.scenario.nodes[due.node].storage == "none":
             hints += f"; nothing can wait at {due.node}, whose storage is none"
         return hints
@@ -146,7 +150,7 @@ class Reachability:
                 why = "its life_days are next to none"
             else:
                 why = (
-                    f"nothing happens at {site.node} after day {site.day:g}, "
+                    f"nothing happens at {site.node} after {self._when(site.day)}, "
                     "and plants retire at their node's last event"
                 )
             yield f"the plant at site {name} can never run: {why}"

@@ -17,6 +17,7 @@ from isru.hedging.futures import load_futures
 from isru.hedging.result import Hedge
 from isru.hedging.two_stage import TwoStageProgram, titled
 from isru.scenario import change
+from isru.scenario.dates import describe_day
 from isru.solver.optimiser import Optimiser
 
 MOST_EXPLAINED = 3  # of the futures that cannot be met
@@ -55,7 +56,8 @@ def explain_hedge(
         notes.append("the search was stopped before each future had been tried alone")
     elif not unmet:
         names = ", ".join(f"'{name}'" for name in _in_conflict(program, optimiser))
-        early = f"no decisions before day {hedge.known_on_day:g}"
+        known = describe_day(hedge.known_on_day, hedge.scenario.start_date)
+        early = f"no decisions before {known}"
         causes.append(f"each future has a plan, but {early} suit all of {names}")
     return replace(
         hedge, shortfalls=shortfalls, causes=tuple(causes), warnings=tuple(notes)

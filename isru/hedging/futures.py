@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
@@ -16,12 +17,11 @@ from pydantic import Field, ValidationError
 from isru.errors import InputError, InputWarning
 from isru.network import expand
 from isru.scenario import Scenario, checks, files, limits, messages, overrides, units
-from isru.scenario.checks import Finding
-from isru.scenario.fields import Days, Entry, In, Section, number
+from isru.scenario.fields import AnyDay, Entry, In, Section, day_number, number
 from isru.scenario.money import HardwareType, development_prices
 from isru.scenario.overrides import value_at
 from isru.scenario.schema import Format, raw_entries, raw_value
-from isru.scenario.text import Document, KeyPath
+from isru.scenario.text import Document, Finding, KeyPath, dotted
 
 # How far the sum of the probabilities may be from 1, so that three of 0.333333 pass.
 PROBABILITY_TOLERANCE = 1e-5
@@ -44,7 +44,7 @@ class FuturesFile(Entry):
     """What may happen, and when it becomes known."""
 
     format: Format = Field(description="The version of the file format.")
-    known_on_day: Days = Field(
+    known_on_day: AnyDay = Field(
         description="All futures share what is decided before this day."
     )
     futures: Section[Future] = Field(
@@ -98,6 +98,8 @@ class FuturesReader:
         self.scenarios: dict[str, Scenario] = {}
         self.changes: dict[str, dict[str, Any]] = {}  # each future's set
         self.warnings: list[Finding] = []
+        # Without a scenario, any date may turn out to be valid.
+        self.start_date = scenario.start_date if scenario else date.min
 
         findings = list(self._check_file())
         newer = files.newer_format(findings)
@@ -119,7 +121,7 @@ class FuturesReader:
 
     def futures(self) -> Futures:
         """Return each future's probability and scenario."""
-        file = FuturesFile.model_validate(self.data)
+        file = self._validated()
         probabilities = {
             name: future.probability for name, future in file.futures.items()
         }
@@ -129,6 +131,9 @@ class FuturesReader:
         written = overrides.in_plain_numbers(self.data, read)
         return Futures(file.known_on_day, probabilities, self.scenarios, written)
 
+    def _validated(self) -> FuturesFile:
+        return FuturesFile.model_validate(self.data, context=self.start_date)
+
     def _message(self, finding: Finding) -> str:
         _line, message = self.places.locate(*finding)
         return message
@@ -137,7 +142,7 @@ class FuturesReader:
         """Yield the faults that can be found without a scenario."""
         path = ("futures",)
         try:
-            if not FuturesFile.model_validate(self.data).futures:
+            if not self._validated().futures:
                 yield path, "must not be empty"
         except ValidationError as failure:
             yield from messages.findings_from(failure, FuturesFile)
@@ -166,7 +171,8 @@ class FuturesReader:
         """
         known_on_day = 0.0
         with suppress(ValueError):  # `_check_file` reports a bad day
-            known_on_day = number(raw_value(self.data, "known_on_day"), units.DAYS)
+            written = raw_value(self.data, "known_on_day")
+            known_on_day = day_number(written, base.start_date)
         base_warnings = set(checks.scenario_warnings(base))
 
         size = 0.0
@@ -179,6 +185,10 @@ class FuturesReader:
             for finding in findings:
                 yield changes.trace_back(finding)
             if scenario is None or findings:
+                continue
+            if scenario.start_date != base.start_date:
+                cause = "must be the scenario's own, since all futures share a calendar"
+                yield changes.trace_back((("start_date",), cause))
                 continue
             self.scenarios[name] = scenario
             size += checks.model_size(scenario)
@@ -273,7 +283,7 @@ class _Changes:
                         "so give a dotted path to change one value"
                     )
                 return (*self.path, key, *path[len(target) :]), cause
-        return self.path, f"with these changes, {files.dotted(path)}: {cause}"
+        return self.path, f"with these changes, {dotted(path)}: {cause}"
 
 
 class _NetworkStructure:

@@ -1,8 +1,10 @@
 """A hedge as a tree: the spending that all futures share, and then each one's own."""
 
+from datetime import date
 from itertools import cycle
 
 import numpy as np
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -12,6 +14,7 @@ from isru.plan import Plan, cash_flow
 from isru.plots.style import GREY, INK, PALETTE, cost_scale, drawing
 from isru.scenario import money
 from isru.scenario.curves import Array
+from isru.scenario.dates import date_of, describe_day
 from isru.scenario.fields import SAME_DAY
 
 MOST_NAMED = 8  # futures in the legend; the others are thin and grey
@@ -57,7 +60,7 @@ def branches(hedge: Hedge) -> Figure:
 
     with drawing(8.5, 4.2) as (figure, axes):
         axes.axvspan(left, fork_day, color="#eeeeee", linewidth=0)
-        known = f"known on day {hedge.known_on_day:g}"
+        known = f"known on {describe_day(hedge.known_on_day, scenario.start_date)}"
         axes.axvline(fork_day, color=INK, linewidth=0.8, label=known)
         _draw_trunk(axes, hedge, lines[hedge.likeliest], fork_day, unit)
         _draw_branches(axes, hedge, lines, unit)
@@ -73,9 +76,23 @@ def branches(hedge: Hedge) -> Figure:
         axes.set(
             xlabel="Day", ylabel=f"{heading} so far ({unit_name})", xlim=(left, right)
         )
+        if scenario.start_date and date_of(right, scenario.start_date):
+            _show_dates(axes, scenario.start_date)
         figure.suptitle(scenario.name or "Hedge")
         _draw_legend(axes)
     return figure
+
+
+def _show_dates(axes: Axes, start_date: date) -> None:
+    """Add an axis of dates above the plot, whose own axis is in days."""
+    origin = dates.date2num(start_date)
+    top = axes.secondary_xaxis(
+        "top", functions=(lambda day: day + origin, lambda number: number - origin)
+    )
+    locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+    top.xaxis.set_major_locator(locator)
+    top.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    top.set_xlabel("Date")
 
 
 def _cost_so_far(plan: Plan, last_day: float) -> Line:

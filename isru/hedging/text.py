@@ -13,6 +13,7 @@ from isru.plan.text import (
     shortfall_lines,
 )
 from isru.scenario import Scenario
+from isru.scenario.dates import describe_day
 
 if TYPE_CHECKING:
     from isru.hedging.result import Hedge, Value
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 def hedge_lines(hedge: "Hedge") -> Iterator[str]:
     count = len(hedge.probabilities)
     futures = f"{count} futures" if count > 1 else "1 future"
-    day = f"day {hedge.known_on_day:g}"
+    day = describe_day(hedge.known_on_day, hedge.scenario.start_date)
     yield f"{hedge.scenario.name or 'Scenario'}: {futures}, known on {day}"
     yield f"status   {hedge.status}: {describe_status(hedge, hedge.gap)}"
 
@@ -66,7 +67,10 @@ def describe_actions(action: str, rows: pd.DataFrame, scenario: Scenario) -> lis
     if action == "build":
         return [f"{r.name}, {r.amount:,.0f} kg" for r in rows.itertuples()]
     if action == "fly":
-        flights = [f"{r.name} on day {r.day:g}" for r in rows.itertuples()]
+        flights = [
+            f"{r.name} on {describe_day(r.day, scenario.start_date)}"
+            for r in rows.itertuples()
+        ]
         return list(dict.fromkeys(flights))
     if action == "launch":
         counts = rows.groupby("name", sort=False)["amount"].sum()

@@ -1,7 +1,7 @@
 """The public Model: the framework's quantities by name, and its constraints."""
 
 from collections.abc import Callable, Collection
-from numbers import Real
+from datetime import date
 from typing import Any
 
 import cvxpy as cp
@@ -14,9 +14,13 @@ from isru.model.expressions import forget_compiled_forms, reserve_ids
 from isru.model.framework import Framework
 from isru.network import Event
 from isru.scenario import Scenario
+from isru.scenario.dates import describe_day
+from isru.scenario.fields import day_argument
 from isru.scenario.files import require_scenario
+from isru.scenario.plain import plain_copy
 
-DayRange = float | tuple[float, float] | None
+Day = float | date | str
+DayRange = Day | tuple[Day, Day] | None
 
 
 class Model:
@@ -24,7 +28,8 @@ class Model:
 
     Its quantities are scalar cvxpy expressions in kg, units or dollars. After
     :func:`isru.solve`, an expression's ``value`` is that of the plan. A model can
-    be pickled, with what you added to it, and solved in another process.
+    be pickled, with what you added to it, and solved in another process. If the
+    scenario has a ``start_date``, a date may stand for any day that a method takes.
 
     Parameters
     ----------
@@ -306,7 +311,7 @@ class Model:
         ]
         return self._total(self.framework.sales.sold, chosen, item)
 
-    def stock(self, item: str, node: str, day: float) -> cp.Expression:
+    def stock(self, item: str, node: str, day: Day) -> cp.Expression:
         """Return what stays at a node, after that day's departures and demands.
 
         Parameters
@@ -335,8 +340,9 @@ class Model:
         starts = [leg.start if leg.arc is None else None for leg in self._network.legs]
         if event not in starts:
             days = [start.day for start in starts if start and start.node == node]
-            hint = _suggest_days(day, days)
-            raise InputError(f"stock: no wait starts at {node} on day {day:g}; {hint}")
+            hint = _suggest_days(event.day, days)
+            when = describe_day(event.day, self.scenario.start_date)
+            raise InputError(f"stock: no wait starts at {node} on {when}; {hint}")
         chosen = [start == event for start in starts]
         return self._total(self._flows.load, chosen, item)
 
@@ -387,18 +393,15 @@ class Model:
 
     def _calendar_day(self, day: object) -> float:
         """Check a day, and round it as the network's days are rounded."""
-        if isinstance(day, bool) or not isinstance(day, Real) or day != day:  # NaN
-            raise InputError(f"days: expected a day or (first, last), got {day!r}")
-        try:
-            return self._network.calendar(float(day))
-        except OverflowError:
-            raise InputError("days: a day is too large for a float") from None
+        number = day_argument("days", day, self.scenario.start_date)
+        return self._network.calendar(number)
 
     def _day_filter(self, days: DayRange) -> Callable[[float], bool]:
         """Return a test of whether a day is within ``days``. None passes every day."""
         if days is None:
             return lambda day: True
-        if isinstance(days, tuple | list | np.ndarray) and len(days) == 2:
+        days = plain_copy(days)
+        if isinstance(days, list) and len(days) == 2:
             first = self._calendar_day(days[0])
             last = self._calendar_day(days[1])
         else:

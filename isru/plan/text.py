@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from isru.scenario import Scenario, money
+from isru.scenario.dates import describe_day
 
 if TYPE_CHECKING:
     from isru.plan.result import Plan, Result, Shortfall
@@ -84,7 +85,8 @@ def shortfall_lines(
         unit = "x" if scenario.is_counted(short.item) else "kg of"
         digits = ",.0f" if short.amount >= 100 else ".3g"
         what = f"{short.amount:{digits}} {unit} {short.item}"
-        yield f"short    {what} at {short.node} on day {short.day:g}"
+        when = describe_day(short.day, scenario.start_date)
+        yield f"short    {what} at {short.node} on {when}"
     if len(shortfalls) > MOST_LISTED:
         yield f"short    and {len(shortfalls) - MOST_LISTED} more"
 

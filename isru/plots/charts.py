@@ -116,7 +116,7 @@ def cash_flow(plan: Plan) -> Figure:
         axes.axhline(0, color=INK, linewidth=0.8)
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
         axes.set(
-            xlabel="Year (0 is the first day)",
+            xlabel=f"Year (0 is {scenario.start_date or 'the first day'})",
             ylabel=f"{quantity} ({unit_name})",
             title=title,
         )

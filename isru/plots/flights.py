@@ -1,5 +1,6 @@
 """A plan as a time-space diagram: our counterpart of the paper's Figs. 5-8."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from isru.plan import Plan
 from isru.plan.cash_flow import unit_masses_kg
 from isru.plots.provenance import burn_by_origin
 from isru.plots.style import GREY, INK, PLACE_COLOURS, colours, drawing, in_words
+from isru.scenario.dates import date_of
 
 Label = tuple[str, np.ndarray, np.ndarray]  # its text, and the two ends of its arrow
 MARGIN_INCHES = 3.2  # of the figure's width, for the names of nodes and the legend
@@ -62,6 +64,8 @@ def timeline(plan: Plan) -> Figure:
     """
     width = min(max(9.0, 0.4 * len(plan.flights)), 24)
     top_height = min(1.0 + 0.55 * len(plan.scenario.nodes), 12)
+    if plan.scenario.start_date:
+        top_height += 0.8  # for upright dates
     heights = [top_height, 2.1, 1.2]
     loads = _load_by_item(plan)
     burn = burn_by_origin(plan)
@@ -114,7 +118,7 @@ def _draw_routes(axes: Axes, plan: Plan, burn: pd.DataFrame) -> None:
     labelled = days
     if len(days) > 12 and after_pause.any():  # label only the start of each window
         labelled = np.append(days[0], days[after_pause])
-    _label_axes(axes, list(labelled), x_of, y_of)
+    _label_axes(axes, list(labelled), x_of, y_of, plan.scenario.start_date)
     taken: list[Bbox] = []
     for (node, day), plants in built.groupby(["node", "day"]):
         taken.append(_draw_plants(axes, plants, x_of[day], y_of[node], taken))
@@ -136,22 +140,28 @@ def _feedstock(plan: Plan) -> list[str]:
 
 
 def _label_axes(
-    axes: Axes, days: list[float], x_of: dict[float, float], y_of: dict[str, int]
+    axes: Axes,
+    days: list[float],
+    x_of: dict[float, float],
+    y_of: dict[str, int],
+    start_date: date | None,
 ) -> None:
     """Label these days and the nodes, and set the limits that fit them."""
     shown = days[:: len(days) // MOST_LABELS + 1]
     far_apart = np.diff(shown).min(initial=np.inf) > 20
-    axes.set_xticks(
-        [x_of[day] for day in shown],
-        [f"{day:.0f}" if far_apart else f"{day:g}" for day in shown],
-        rotation=90 if len(days) > 12 else 0,
-    )
+    labels = [f"{day:.0f}" if far_apart else f"{day:g}" for day in shown]
+    rotation = 90 if len(days) > 12 else 0
+    if start_date:
+        on_days = np.floor(shown) if far_apart else shown
+        labels = [date_of(day, start_date) or f"day {day:g}" for day in on_days]
+        rotation = 90 if len(days) > 4 else 0
+    axes.set_xticks([x_of[day] for day in shown], labels, rotation=rotation)
     axes.set_yticks(list(y_of.values()), list(y_of))
     axes.set(
         xlim=(-0.3, max(x_of.values(), default=0) + 0.5),
         ylim=(-0.2, len(y_of) - 0.45),
     )
-    axes.set_xlabel("Day (not to scale)")
+    axes.set_xlabel(f"{'Date' if start_date else 'Day'} (not to scale)")
     axes.grid(axis="x", visible=False)
 
 

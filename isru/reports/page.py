@@ -16,7 +16,7 @@ from isru.hedging.text import describe_actions, describe_value
 from isru.plan import Plan
 from isru.plan.text import format_usd, shortfall_lines
 from isru.plots.interactive.embed import chart_html, script_html
-from isru.plots.interactive.player import format_day, play
+from isru.plots.interactive.player import play
 from isru.plots.savings import MOST_SERIES
 from isru.plots.style import in_words
 from isru.reports import words
@@ -57,7 +57,6 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {
         "chart": lambda chart: Markup(chart_html(chart)),
-        "day": format_day,
         "in_words": in_words,
         "yaml": to_yaml,
         "quote": quote,

@@ -9,7 +9,8 @@ from isru.plots.interactive.amounts import NEGLIGIBLE, Items, format_mass, tally
 from isru.plots.interactive.columns import bind_amounts
 from isru.plots.interactive.player import format_day
 from isru.plots.style import in_words
-from isru.scenario import money
+from isru.scenario import Scenario, money
+from isru.scenario.dates import date_of
 
 MOST_UNUSED = 3  # sites that are named although nothing is built there
 BOUGHT = "It buys {}."
@@ -26,6 +27,11 @@ def listed(words: Iterable[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def when(day: float, scenario: Scenario) -> str:
+    """Name a day, by its date if the scenario has dates."""
+    return date_of(day, scenario.start_date) or f"day {format_day(day)}"
 
 
 def headline(result: Plan | Hedge) -> str:
@@ -130,7 +136,7 @@ def _plants(plan: Plan) -> Iterator[str]:
     sites = plan.plants[~plan.plants["existing"]]
     built = [
         f"{in_words(row.site)} ({format_mass(row.mass_kg)}, at {row.node} "
-        f"on day {format_day(row.day)})"
+        f"on {when(row.day, plan.scenario)})"
         for row in sites[sites["built"]].itertuples()
     ]
     unused = sites.loc[~sites["built"], "site"].map(in_words)

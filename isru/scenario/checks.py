@@ -1,6 +1,5 @@
 """Checks that span several entries, and warnings about what was probably not meant."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,14 +8,14 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from isru.scenario import limits, units
+from isru.scenario import limits
 from isru.scenario.calendar import Calendar
 from isru.scenario.curves import design_curves, piecewise
 from isru.scenario.fields import OUTLINE, SAME_DAY, Entry, Repeat
 from isru.scenario.money import has_sales, retirement_day
-from isru.scenario.overrides import value_at
 from isru.scenario.schema import (
     DAYS_PER_YEAR,
+    PLANT_CURVES,
     Commodity,
     Plant,
     Scenario,
@@ -26,11 +25,10 @@ from isru.scenario.schema import (
     outline,
     raw_entries,
 )
-from isru.scenario.text import KeyPath
+from isru.scenario.slips import unit_slips
+from isru.scenario.text import Finding, KeyPath
 
-Finding = tuple[KeyPath, str]  # a fault or a warning: its key, and its cause
 Kind = TypeVar("Kind", bound=Entry)
-PLANT_CURVES = ("throughput_kg_per_year", "cost_usd", "operating_usd_per_year")
 
 
 def _valid_entries(data: Any, section: str, kind: type[Kind]) -> dict[str, Kind]:
@@ -159,71 +157,9 @@ def _zero_time_loop(scenario: Scenario) -> Iterator[Finding]:
 def scenario_warnings(scenario: Scenario, written: Any = None) -> list[Finding]:
     """Return a warning for each value that is allowed but was probably not meant.
 
-    A value that is ``written`` with its unit, such as ``50 kg``, is no slip of units.
+    ``written`` is the data from which the scenario was read.
     """
-    slips = [
-        (path, cause)
-        for path, cause in _unit_warnings(scenario)
-        if "looks like" not in cause or not _has_unit(value_at(written, path))
-    ]
-    return [*slips, *_modelling_warnings(scenario)]
-
-
-def _has_unit(value: Any) -> bool:
-    return isinstance(value, str) and not re.fullmatch(units.PLAIN.pattern(), value)
-
-
-def _unit_warnings(scenario: Scenario) -> Iterator[Finding]:
-    """Yield a warning for each value that is allowed but looks like another unit."""
-    if not 9 < scenario.g0_m_s2 < 10.5:
-        cause = (
-            "this is Earth's standard gravity in m/s2, about 9.81, wherever the burn is"
-        )
-        yield ("g0_m_s2",), cause
-    if scenario.discount_rate_per_year >= 1:
-        yield ("discount_rate_per_year",), "looks like a percentage; 10% is 0.1"
-
-    for name, arc in scenario.arcs.items():
-        if arc.launcher and arc.launcher.capacity_kg < 150:
-            cause = f"{arc.launcher.capacity_kg:g} looks like tonnes, not kg"
-            yield ("arcs", name, "launcher", "capacity_kg"), cause
-        delta_v = arc.delta_v_km_s
-        if delta_v > 50:
-            cause = f"{delta_v:g} looks like m/s; in km/s it is {delta_v / 1000:g}"
-            yield ("arcs", name, "delta_v_km_s"), cause
-        if arc.flight_days > scenario.horizon_days + SAME_DAY:
-            cause = "is longer than the horizon, so the arc is never flown"
-            yield ("arcs", name, "flight_days"), cause
-
-    for name, vehicle in scenario.vehicles.items():
-        if vehicle.isp_s < 30:
-            cause = (
-                f"{vehicle.isp_s:g} looks like an exhaust speed in km/s, not seconds"
-            )
-            yield ("vehicles", name, "isp_s"), cause
-        for key in ("dry_mass_kg", "propellant_capacity_kg", "max_burn_kg"):
-            mass_kg = getattr(vehicle, key) or 0
-            if 0 < mass_kg < 100:
-                yield ("vehicles", name, key), f"{mass_kg:g} looks like tonnes, not kg"
-
-    for name, commodity in scenario.commodities.items():
-        if commodity.boil_off_per_day >= 0.05:
-            cause = "looks like a percentage; 0.1% a day is 0.001"
-            yield ("commodities", name, "boil_off_per_day"), cause
-
-    lasts_years = scenario.horizon_days > DAYS_PER_YEAR
-    for name, plant in scenario.plants.items():
-        for key in PLANT_CURVES:
-            curve = getattr(plant, key)
-            if isinstance(curve, Slopes) and curve.change >= 2:
-                cause = "looks like a percentage; 10% is 0.1"
-                yield ("plants", name, key, "change"), cause
-        if any(rate >= 2 for rate in plant.upkeep_kg_per_kg_year.values()):
-            cause = "looks like a percentage; 5% is 0.05"
-            yield ("plants", name, "upkeep_kg_per_kg_year"), cause
-        if lasts_years and plant.life_days and plant.life_days <= 30:
-            cause = f"{plant.life_days:g} looks like years, not days"
-            yield ("plants", name, "life_days"), cause
+    return [*unit_slips(scenario, written), *_modelling_warnings(scenario)]
 
 
 def _modelling_warnings(scenario: Scenario) -> Iterator[Finding]:

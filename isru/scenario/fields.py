@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
+from datetime import date
 from numbers import Real
 from typing import Annotated, Any, NoReturn, TypeVar
 
@@ -17,13 +18,16 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationInfo,
+    WithJsonSchema,
     model_validator,
 )
 from pydantic_core import core_schema
 
-from isru.errors import suggest
-from isru.scenario import limits, units
-from isru.scenario.text import COMMA_ADVICE, Blank
+from isru.errors import InputError, suggest
+from isru.scenario import dates, limits, units
+from isru.scenario.commas import COMMA_ADVICE
+from isru.scenario.plain import plain_copy
+from isru.scenario.text import Blank
 from isru.scenario.units import Unit
 
 NUMBER_WITH_COMMA = re.compile(r"[\d.],[\d.]")
@@ -44,6 +48,7 @@ class Outline:
     """
 
     horizon_days: float
+    start_date: date | None
     names: Mapping[str, list[str]]  # by kind, such as "node"
     counted: set[str]  # items that come in whole units
     designed: set[str]  # items with a design
@@ -117,6 +122,8 @@ def brief(value: Any) -> str:
 def _expected(kind: str, value: Any) -> ValueError:
     """Return the error for a value of the wrong kind."""
     got = "nothing" if value in (None, "") else brief(value)
+    if isinstance(value, list):
+        got = f"the list {got}"
     return ValueError(f"expected {kind}, got {got}")
 
 
@@ -125,6 +132,7 @@ def number(value: Any, unit: Unit = units.PLAIN) -> float:
 
     Raises ValueError if it is not a number, or is written in a unit of another kind.
     """
+    value = plain_copy(value)
     if isinstance(value, str):
         value = _from_text(value, unit)
     # Only NaN differs from itself.
@@ -138,11 +146,38 @@ def number(value: Any, unit: Unit = units.PLAIN) -> float:
 def _from_text(text: str, unit: Unit) -> float:
     with suppress(ValueError):
         return unit.convert(text)
+    if unit is units.DAYS and dates.is_date(text):
+        cause = "is a date, but this key is a length of time, such as 30 days"
+        raise ValueError(f"{brief(text)} {cause}")
     if NUMBER_WITH_COMMA.search(text):
         raise ValueError(f"{brief(text)} {COMMA_ADVICE}")
     error = _expected(" or ".join(filter(None, ["a number", unit.expected])), text)
     advice = units.advice_on(text) if unit.sizes else None
     raise ValueError(f"{error}; {advice}") if advice else error
+
+
+def day_number(value: Any, start_date: date | None) -> float:
+    """Convert a number of days, or a date, to a day. Raises ValueError otherwise."""
+    value = plain_copy(value)
+    if dates.is_date(value, start_date):
+        return dates.day_of(value, start_date)
+    return number(value, units.DAY)
+
+
+def day_argument(name: str, value: Any, start_date: date | None) -> float:
+    """Convert a function's argument to a day, which may be infinite.
+
+    Raises InputError, with the argument's name, if it is not a day or a date.
+    """
+    value = plain_copy(value)
+    try:
+        if isinstance(value, int | float) and abs(value) > limits.NUMBER:
+            return float(value)
+        return day_number(value, start_date)
+    except OverflowError:
+        raise InputError(f"{name}: a day is too large for a float") from None
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -184,6 +219,22 @@ class In:
         }
 
 
+@dataclass(frozen=True)
+class DayOrDate(In):
+    """Marks a day, for which a date may stand."""
+
+    unit: Unit = units.DAY
+
+    def _read(self, value: Any, info: ValidationInfo) -> float:
+        # A futures file has no outline. Its context is the scenario's start date.
+        outline = OUTLINE.get(None)
+        return day_number(value, outline.start_date if outline else info.context)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        described = super().__get_pydantic_json_schema__(schema, handler)
+        return described | {"pattern": f"{described['pattern']}|{dates.PATTERN}"}
+
+
 def _name(value: Any) -> str:
     """Convert text or an integer to a name. Raises ValueError otherwise."""
     has_name_type = isinstance(value, str | int) and not isinstance(value, bool)
@@ -220,8 +271,13 @@ def round_day(day: float) -> float:
 def _within_horizon(day: float) -> float:
     horizon = OUTLINE.get().horizon_days
     if day - SAME_DAY > horizon:
-        raise ValueError(f"day {day:.12g} is past the horizon, day {horizon:.12g}")
+        raise ValueError(f"{as_day(day)} is past the horizon, {as_day(horizon)}")
     return day
+
+
+def as_day(day: float) -> str:
+    """Describe a day of the scenario that is being validated."""
+    return dates.describe_day(day, OUTLINE.get().start_date, f"{day:.12g}")
 
 
 def is_list(value: Any) -> bool:
@@ -265,7 +321,13 @@ PositiveKg = Annotated[AboveZero, In(units.KG)]
 Usd = Annotated[NotNegative, In(units.USD)]
 Days = Annotated[NotNegative, In(units.DAYS)]
 PositiveDays = Annotated[AboveZero, In(units.DAYS)]
-Day = Annotated[Days, AfterValidator(_within_horizon)]
+AnyDay = Annotated[NotNegative, DayOrDate()]  # even one past the horizon
+Day = Annotated[AnyDay, AfterValidator(_within_horizon)]
+StartDate = Annotated[
+    date,
+    BeforeValidator(lambda value: dates.read_start_date(plain_copy(value))),
+    WithJsonSchema({"type": ["string", "integer"], "pattern": dates.PATTERN}),
+]
 Share = Annotated[float, Field(ge=0, le=1), In(units.SHARE)]
 LossRate = Annotated[BelowOne, In(units.SHARE_A_DAY)]
 Change = Annotated[float, Field(gt=-1), In(units.SHARE)]
@@ -293,7 +355,7 @@ class Repeat(Entry):
 
     first: Day
     every: PositiveDays
-    last: Days | None = None
+    last: AnyDay | None = None
 
     def count(self, horizon_days: float) -> float:
         """Return the number of days, as a float because it may be infinite."""
@@ -305,7 +367,8 @@ class Repeat(Entry):
     @model_validator(mode="after")
     def _check(self) -> "Repeat":
         if self.last is not None and self.last < self.first - SAME_DAY:
-            raise ValueError(f"last ({self.last:g}) is before first ({self.first:g})")
+            last, first = as_day(self.last), as_day(self.first)
+            raise ValueError(f"last, {last}, is before first, {first}")
         count = self.count(OUTLINE.get().horizon_days)
         # An invalid horizon makes the count infinite, and is reported on its own.
         too_many = limits.SCHEDULE_DAYS < count < math.inf

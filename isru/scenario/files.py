@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,10 @@ from ruamel.yaml import YAML
 from ruamel.yaml.representer import SafeRepresenter
 
 from isru.errors import InputError, InputWarning
-from isru.scenario import checks, limits, messages, overrides
-from isru.scenario.checks import Finding
+from isru.scenario import checks, limits, messages, overrides, spreadsheets
+from isru.scenario.plain import plain_copy
 from isru.scenario.schema import Scenario
-from isru.scenario.text import Blank, Document, KeyPath, decode, parse
+from isru.scenario.text import Blank, Document, Finding, KeyPath, decode, dotted, parse
 
 Source = str | PathLike[str] | Mapping[str, Any]
 
@@ -61,13 +61,15 @@ def load(
     >>> isru.load(data, {"horizon_days": 30}).horizon_days
     30.0
     """
-    return _validate(read(source, encoding), changes or {})
+    return validate(read(source, encoding), (changes or {}).items())
 
 
 def read(source: Source, encoding: str | None) -> Document:
     """Parse a file, or copy a mapping, without checking its keys or values."""
     if isinstance(source, Mapping):
-        return Document("", overrides.plain_copy(source))
+        return Document("", plain_copy(source))
+    if type(source).__name__ == "DataFrame":
+        raise InputError(f"the DataFrame {spreadsheets.ADVICE}")
     if not isinstance(source, str | PathLike):
         raise InputError(f"expected a file or a mapping, not {type(source).__name__}")
     try:
@@ -75,6 +77,8 @@ def read(source: Source, encoding: str | None) -> Document:
             data = file.read(limits.FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror}") from None
+    if spreadsheets.is_spreadsheet(Path(source), data):
+        raise InputError(f"{source}: {spreadsheets.ADVICE}")
     if len(data) > limits.FILE_BYTES:
         raise InputError(
             f"{source}: is larger than the limit of {limits.FILE_BYTES:,} bytes"
@@ -93,7 +97,8 @@ def change(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     changes : mapping
         The new values, each under its dotted key path, such as
         ``"arcs.launch.cost_usd_per_kg"``. They are applied in order. A value of
-        ``None`` removes a key or an entry.
+        ``None`` removes a key or an entry. A pandas column or a NumPy array may stand
+        for a list. If the scenario has a ``start_date``, a date may stand for a day.
 
     Returns
     -------
@@ -162,8 +167,8 @@ class MessageLocator:
         return 0, f"{dotted(path)}: {cause}"
 
 
-def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
-    """Apply the changes and return the scenario, or raise an error with every fault."""
+def validate(document: Document, changes: Iterable[tuple[str, Any]]) -> Scenario:
+    """Apply the changes in order, and return the scenario or raise every fault."""
     data = require_mapping(document, "`isru example starter` prints one to start from")
     if "known_on_day" in data and "horizon_days" not in data:
         raise InputError(
@@ -179,7 +184,7 @@ def _validate(document: Document, changes: Mapping[str, Any]) -> Scenario:
             return 0, f"{dotted(path)} (as changed): {cause}"
         return places.locate(path, cause)
 
-    for key, value in changes.items():
+    for key, value in changes:
         try:
             changed.append(overrides.assign(data, key, value))
         except ValueError as error:
@@ -238,11 +243,6 @@ def is_within(path: KeyPath, prefix: KeyPath) -> bool:
 
 def _lowered(path: KeyPath) -> KeyPath:
     return tuple(key.strip().lower() if isinstance(key, str) else key for key in path)
-
-
-def dotted(path: KeyPath) -> str:
-    """Join a key path with dots, escaping any key that cannot be printed."""
-    return ".".join(str(key) if str(key).isprintable() else repr(key) for key in path)
 
 
 class _Representer(SafeRepresenter):

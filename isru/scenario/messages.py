@@ -6,10 +6,10 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from isru.errors import suggest
-from isru.scenario.checks import Finding
-from isru.scenario.fields import REPEATED, Entry, brief
+from isru.scenario.fields import REPEATED, Entry, brief, is_blank
+from isru.scenario.plain import empty_row, is_empty
 from isru.scenario.schema import Scenario
-from isru.scenario.text import KeyPath
+from isru.scenario.text import Finding, KeyPath
 
 MAPPING = "expected a mapping of keys to values, got {input}"
 # These appear in pydantic's key paths, but not in the file.
@@ -59,6 +59,11 @@ def _reword(error: Mapping[str, Any], root: type[Entry]) -> Finding:
     kind = error["type"]
     given = error["input"]
     context = error.get("ctx", {})
+    rows = [key for key in path[2:] if isinstance(key, int)]
+    if rows and kind == "value_error" and (is_empty(given) or is_blank(given)):
+        return path, empty_row(rows[0], given)
+    if kind == "value_error" and isinstance(given, float) and is_empty(given):
+        return path, "is an empty cell, or NaN"
     if kind == "extra_forbidden":
         key = str(path[-1])
         if key.endswith(REPEATED):
@@ -70,7 +75,12 @@ def _reword(error: Mapping[str, Any], root: type[Entry]) -> Finding:
         choices = expected.replace(" or ", ", ").replace("'", "").split(", ")
         return path, f"{brief(given)} is not allowed; {suggest(given, choices)}"
     if kind in WORDING:
-        return path, WORDING[kind].format(input=brief(given), **context)
+        cause = WORDING[kind].format(input=brief(given), **context)
+        # Only a share has 1 or -1 as a bound.
+        is_share = any(context.get(bound) in (1, -1) for bound in ("lt", "le", "gt"))
+        if is_share and 1 < abs(given) < 100:
+            cause += f"; {given:g}% is {given / 100:g}"
+        return path, cause
     return path, error["msg"]
 
 

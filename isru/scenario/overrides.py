@@ -4,10 +4,9 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from isru.errors import InputError, InputWarning, suggest
 from isru.scenario.fields import is_blank
+from isru.scenario.plain import plain_copy
 from isru.scenario.schema import Scenario, raw_value
 from isru.scenario.text import KeyPath, parse
 
@@ -29,17 +28,6 @@ def parse_assignment(text: str, flag: str = "--set") -> tuple[str, Any]:
             stacklevel=2,
         )
     return path.strip(), document.data
-
-
-def plain_copy(data: Any) -> Any:
-    """Return a deep copy in Python's own types, such as JSON can hold."""
-    if isinstance(data, np.generic | np.ndarray):
-        data = data.tolist()
-    if isinstance(data, Mapping):
-        return {str(key): plain_copy(value) for key, value in data.items()}
-    if isinstance(data, list | tuple | range):
-        return [plain_copy(value) for value in data]
-    return data
 
 
 def assign(data: dict[str, Any], dotted: str, value: Any) -> KeyPath:
@@ -100,6 +88,8 @@ def in_plain_numbers(written: Any, read: Any) -> Any:
             for key, value in written.items()
         }
     if isinstance(written, list):
+        if not isinstance(read, list) or len(read) != len(written):
+            return written  # a later change has altered the list
         return [
             in_plain_numbers(value, value_at(read, (position,)))
             for position, value in enumerate(written)
@@ -107,7 +97,7 @@ def in_plain_numbers(written: Any, read: Any) -> Any:
     if isinstance(read, list) and len(read) == 1:  # one day in place of a list
         read = read[0]
     is_number = isinstance(read, int | float) and not isinstance(read, bool)
-    if not is_number or not isinstance(written, str) or is_blank(written):
+    if not is_number or is_blank(written) or written == read:
         return written
     return int(read) if read == int(read) else read
 

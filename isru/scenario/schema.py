@@ -8,8 +8,10 @@ import hashlib
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from datetime import date
 from itertools import pairwise
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -22,8 +24,8 @@ from pydantic import (
     model_validator,
 )
 
+from isru.scenario import dates, limits, units
 from isru.scenario import fields as f
-from isru.scenario import limits, units
 from isru.scenario.fields import (
     OUTLINE,
     AboveZero,
@@ -39,9 +41,11 @@ from isru.scenario.fields import (
     Section,
     Usd,
 )
+from isru.scenario.plain import plain_copy
 
 FORMAT = 1
 DAYS_PER_YEAR = 365.0
+PLANT_CURVES = ("throughput_kg_per_year", "cost_usd", "operating_usd_per_year")
 
 KgPerDay = Annotated[NotNegative, In(units.KG_PER_DAY)]
 KgPerYear = Annotated[NotNegative, In(units.KG_PER_YEAR)]
@@ -119,7 +123,7 @@ CurveOf = Annotated[
     Discriminator(_shape),
 ]
 Curve = tuple[tuple[float, float], ...] | Slopes  # in any unit
-DayList = Annotated[f.Several[f.Day], Tag("<list>")]
+DayList = Annotated[tuple[f.Day, ...], BeforeValidator(f.as_list), Tag("<list>")]
 Schedule = Annotated[
     DayList | Annotated[f.Repeat, Tag("<mapping>")], Discriminator(_shape)
 ]
@@ -138,6 +142,17 @@ def listed_days(
     if isinstance(schedule, f.Repeat):
         count = int(schedule.count(horizon_days))
         return tuple(schedule.first + step * schedule.every for step in range(count))
+    return schedule
+
+
+def _each_day_once(
+    schedule: tuple[float, ...] | f.Repeat, advice: str = ""
+) -> tuple[float, ...] | f.Repeat:
+    """Check that a schedule lists no day twice, and return it."""
+    if isinstance(schedule, tuple):
+        for day, count in Counter(schedule).items():
+            if count > 1:
+                raise ValueError(f"lists {f.as_day(day)} twice{advice}")
     return schedule
 
 
@@ -304,7 +319,9 @@ class Arc(Entry):
     origin: f.NodeName = _key("Where it starts.", alias="from")
     destination: f.NodeName = _key("Where it ends.", alias="to")
     flight_days: Days = _key("Time of flight.")
-    departs: Schedule = _key("The days on which a flight may leave.")
+    departs: Annotated[Schedule, AfterValidator(_each_day_once)] = _key(
+        "The days on which a flight may leave."
+    )
     delta_v_km_s: Annotated[NotNegative, In(units.KM_S)] = _key("The burn needed.", 0.0)
     cost_usd_per_kg: UsdPerKg = _key("Charged on the whole departure mass.", 0.0)
     vehicles: f.Several[f.VehicleName] | None = _key(
@@ -382,6 +399,9 @@ def _check_amounts(entry: "Supply | Demand") -> None:
                 f"amount lists {len(entry.amount)} and days lists {len(entry.days)}; "
                 "give one amount for each day, or one number for all"
             )
+    else:
+        advice = " in days; a day may repeat only if amount is a list"
+        _each_day_once(entry.days, advice)
     for amount in listed_amounts(entry):
         if entry.item in OUTLINE.get().counted and amount % 1:
             raise ValueError(
@@ -490,7 +510,10 @@ class Scenario(Entry):
 
     format: Format = _key("The version of the file format.")
     name: f.Name | None = _key("A title for summaries and figures.", None)
-    horizon_days: Days = _key("The last day.")
+    horizon_days: f.AnyDay = _key("The last day.")
+    start_date: f.StartDate | None = _key(
+        "The date of day 0. With it, a date may stand for any day.", None
+    )
     g0_m_s2: Annotated[AboveZero, In(units.M_S2)] = _key(
         "Standard gravity, for the rocket equation.", 9.80665
     )
@@ -625,8 +648,10 @@ def outline(data: Any) -> f.Outline:
         for name, vehicle in vehicles.items()
         if _above_zero(raw_value(vehicle, "development_usd"), cost_unit)
     }
+    start_date, horizon_days = _start_and_horizon(data)
     return f.Outline(
-        horizon_days=_horizon_days(data),
+        horizon_days=horizon_days,
+        start_date=start_date,
         names=names,
         counted=_names_with("unit_mass_kg", commodities) | designed | set(vehicles),
         designed=designed,
@@ -643,13 +668,22 @@ def _names_with(key: str, section: dict[str, Any]) -> set[str]:
     }
 
 
-def _horizon_days(data: Any) -> float:
-    """Return the horizon, or infinity if it is invalid, so that no day is past it."""
+def _start_and_horizon(data: Any) -> tuple[date | None, float]:
+    """Return the start date and the horizon.
+
+    If one is invalid, it is reported on its own, so no day is refused because of it.
+    """
+    start_date = plain_copy(raw_value(data, "start_date"))
+    if start_date is not None:
+        try:
+            start_date = dates.read_start_date(start_date)
+        except ValueError:
+            return date.min, math.inf
     with suppress(ValueError):
-        horizon = f.number(raw_value(data, "horizon_days"), units.DAYS)
+        horizon = f.day_number(raw_value(data, "horizon_days"), start_date)
         if horizon >= 0:
-            return horizon
-    return math.inf
+            return start_date, horizon
+    return start_date, math.inf
 
 
 def _above_zero(cost: Any, cost_unit: str) -> bool:

@@ -8,7 +8,6 @@ import codecs
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,9 +15,10 @@ import charset_normalizer
 from ruamel.yaml import YAML, YAMLError, events
 
 from isru.errors import InputError, InputWarning
-from isru.scenario import limits
+from isru.scenario import commas, limits
 
 KeyPath = tuple[str | int, ...]
+Finding = tuple[KeyPath, str]  # a fault or a warning: its key, and its cause
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -36,9 +36,6 @@ NON_LATIN_CODE_PAGES = [
     "cp949",
     "cp950",
 ]
-COMMA_ADVICE = (
-    "has a comma in it; write thousands as 10000 or 10_000, and decimals as 4.33"
-)
 
 
 class Blank(str):
@@ -118,7 +115,7 @@ def parse(text: str, source: str) -> Document:
         text = text.replace("\t", " ")  # JSON may be indented with tabs
     document = Document(source)
     stream = YAML(typ="safe", pure=True).parse(text)
-    reader = _YamlReader(stream, document)
+    reader = _YamlReader(stream, document, usually_spaced=", " in text)
     roots = []
     try:
         for event in stream:
@@ -180,8 +177,11 @@ class _YamlReader:
     The limits on size and nesting are checked here, before any alias is expanded.
     """
 
-    def __init__(self, stream: Iterator[Any], document: Document) -> None:
+    def __init__(
+        self, stream: Iterator[Any], document: Document, usually_spaced: bool
+    ) -> None:
         self.stream = stream
+        self.usually_spaced = usually_spaced  # whether any comma has a space after it
         self.document = document
         self.anchors: dict[str, _YamlNode] = {}
 
@@ -210,7 +210,7 @@ class _YamlReader:
             self.fill_mapping(node, path)
         else:
             node = _YamlNode([], line)
-            self.fill_list(node, path)
+            self.fill_list(node, path, event.flow_style)
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
@@ -225,19 +225,47 @@ class _YamlReader:
             raise self.error(child.line, cause)
         return child
 
-    def fill_list(self, node: _YamlNode, path: KeyPath) -> None:
+    def fill_list(self, node: _YamlNode, path: KeyPath, has_commas: bool) -> None:
         """Read a list's items into its node."""
         items = node.value
+        tight = []  # whether each comma has no space beside it
         previous = None
         while not isinstance(event := next(self.stream), events.SequenceEndEvent):
-            if _is_split_number(previous, event) and _is_one_number(items[-1], event):
-                # YAML reads [10,000] as 10 and 000. Rejoin them, for the schema to
-                # refuse with advice on commas.
-                last = items[-1]
-                items[-1] = _YamlNode(f"{last.value},{event.value}", last.line)
+            if has_commas and items and _is_split_date(items[-1], event):
+                items[-1] = replace(
+                    items[-1], value=f"{items[-1].value}, {event.value}"
+                )
             else:
+                if items:
+                    tight.append(_are_touching(previous, event))
                 items.append(self.read_child(node, event, (*path, len(items))))
             previous = event
+        if any(tight):
+            self.check_commas(node, path, tight)
+
+    def check_commas(self, node: _YamlNode, path: KeyPath, tight: list[bool]) -> None:
+        """Rejoin each number that a comma has split, and warn of any that it may have.
+
+        YAML reads [10,000] as 10 and 000. The schema then refuses the rejoined text.
+        """
+        items = node.value
+        key = path[-1] if path else ""
+        is_point = isinstance(key, int)  # of a curve, so it must have two numbers
+        inside, doubts = commas.read_commas(
+            [item.value if isinstance(item.value, str) else "" for item in items],
+            tight,
+            has_order=not str(key).lower().endswith("amount"),
+            usually_spaced=self.usually_spaced and not is_point,
+        )
+        for position in reversed(inside):
+            before, after = items[position : position + 2]
+            joined = _YamlNode(f"{before.value},{after.value}", before.line)
+            items[position : position + 2] = [joined]
+        place = self.document.source
+        if path:
+            place += f":{node.line}: {dotted(path)}"
+        for doubt in doubts:
+            warnings.warn(f"{place}: {doubt}", InputWarning, stacklevel=1)
 
     def fill_mapping(self, node: _YamlNode, path: KeyPath) -> None:
         """Read a mapping's keys into its node. They override any that are merged in."""
@@ -252,17 +280,16 @@ class _YamlReader:
             name = str(key.value)
             value_event = next(self.stream)
             child = self.read_child(node, value_event, (*path, name))
-            continues_number = (
-                _is_split_number(previous, key_event)
-                and child.value == ""
-                and previous_name in children
-            )
+            may_continue = child.value == "" and previous_name in children
             if name == "<<" and not getattr(key_event, "style", None):
                 self.merge(child, merged, key.line)
-            elif continues_number:
+            elif may_continue and _is_split_number(previous, key_event):
                 # YAML reads {amount: 10,000} as amount 10 and a key 000. Rejoin them.
                 children[previous_name].value += f",{name}"
                 previous = key_event
+                continue
+            elif may_continue and _is_split_date(children[previous_name], key_event):
+                children[previous_name].value += f", {name}"
                 continue
             elif name in children:
                 cause = f"repeated key; it is also on line {children[name].line}"
@@ -295,16 +322,31 @@ def _scalar_text(event: Any) -> str:
     return text
 
 
-def _is_one_number(before: _YamlNode, after: Any) -> bool:
-    """Return whether a list has 10,000 or $3,750, which is not meant as two items."""
-    has_currency = re.search(r"[$€£¥₹]|^[A-Z]{3} ?\d", before.value)
-    is_cost = has_currency and re.match(r"\d{3}(?!\d)", after.value)
-    return bool(is_cost or re.match(r"0\d", after.value))
+def _is_unquoted(event: Any) -> bool:
+    return isinstance(event, events.ScalarEvent) and not event.style
+
+
+def _are_touching(before: Any, after: Any) -> bool:
+    """Return whether only a comma stands between two values without quotes."""
+    if not (_is_unquoted(before) and _is_unquoted(after)):
+        return False
+    return bool(after.start_mark.index == before.end_mark.index + 1)
 
 
 def _is_split_number(before: Any, after: Any) -> bool:
     """Return whether two events are the halves of one number with a comma in it."""
-    with suppress(AttributeError):  # one of them is not a scalar
-        touching = after.start_mark.index == before.end_mark.index + 1
-        return touching and before.value[-1:].isdigit() and after.value[:1].isdigit()
-    return False
+    if not _are_touching(before, after):
+        return False
+    return bool(before.value[-1:].isdigit() and after.value[:1].isdigit())
+
+
+def _is_split_date(before: _YamlNode, after: Any) -> bool:
+    """Return whether an event continues a date, as 2030 does after ``March 2``."""
+    if not (isinstance(before.value, str) and _is_unquoted(after)):
+        return False
+    return commas.continues_date(before.value, after.value)
+
+
+def dotted(path: KeyPath) -> str:
+    """Join a key path with dots, escaping any key that cannot be printed."""
+    return ".".join(str(key) if str(key).isprintable() else repr(key) for key in path)

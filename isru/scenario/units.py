@@ -6,6 +6,7 @@ serves both the reader and the JSON Schema, so it keeps to the syntax that both 
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
@@ -61,7 +62,7 @@ _SPEEDS = _sizes({"km/s, km/sec": 1, "m/s, m/sec": "1/1000", "ft/s": "0.0003048"
 _PERCENT = _sizes({"%, percent": "1/100"})
 _DOLLARS = _sizes({"$, us$, usd, dollar, dollars": 1})
 CURRENCY_SIGNS = {"eur": "€", "gbp": "£", "jpy": "¥", "cny": "¥", "inr": "₹"}
-_MULTIPLES = _sizes(
+MULTIPLES = _sizes(
     {"k, thousand": 10**3, "m, mm, million": 10**6, "b, bn, billion": 10**9}
 )
 
@@ -103,20 +104,20 @@ class Unit:
 
     def pattern(self, may_be_negative: bool = True, any_currency: bool = False) -> str:
         """Return the regular expression of the text that this unit accepts."""
-        spellings = _one_of(self.sizes)
+        spellings = one_of(self.sizes)
         if self.is_money and any_currency:
             spellings += f"|[A-Z]{{3}}|[{''.join(CURRENCY_SIGNS.values())}]"
         sign = "([-+]?)" if may_be_negative else r"(\+?)"
         before = multiple = unit = per = ""
         if self.is_money:
-            multiple = rf"(?:\s*({_one_of(_MULTIPLES)}))?"
+            multiple = rf"(?:\s*({one_of(MULTIPLES)}))?"
             before = rf"(?:(?:{spellings})\s*)?"
         if self.sizes:
             unit = rf"(?:\s*({spellings}))?"
         if self.per:
             divided_by = r"(?:\s*/\s*|\s+(?:[pP][eE][rR]|a)\s+)"
             orders = [
-                "".join(f"(?:{divided_by}({_one_of(sizes)}))?" for sizes in order)
+                "".join(f"(?:{divided_by}({one_of(sizes)}))?" for sizes in order)
                 for order in permutations(self.per)
             ]
             per = f"(?:{'|'.join(orders)})"
@@ -130,12 +131,12 @@ class Unit:
     @cached_property
     def _groups(self) -> list[tuple[Sizes, int]]:
         """The sizes and the power of each word that the pattern can capture."""
-        factors = [_MULTIPLES if self.is_money else {}, self.sizes]
+        factors = [MULTIPLES if self.is_money else {}, self.sizes]
         divisors = [sizes for order in permutations(self.per) for sizes in order]
         return [(s, 1) for s in factors if s] + [(s, -1) for s in divisors]
 
 
-def _one_of(sizes: Sizes) -> str:
+def one_of(spellings: Iterable[str]) -> str:
     """Return a regular expression for any of these spellings.
 
     A small letter stands for either case, and a capital only for itself.
@@ -146,7 +147,7 @@ def _one_of(sizes: Sizes) -> str:
             return f"[{letter}{letter.upper()}]"
         return f"\\{letter}" if letter in "$^" else letter
 
-    return "|".join("".join(map(either_case, spelling)) for spelling in sizes)
+    return "|".join("".join(map(either_case, spelling)) for spelling in spellings)
 
 
 @cache
@@ -185,6 +186,7 @@ KG_PER_KG_YEAR = Unit(
     (MASSES, _YEARS),
 )
 DAYS = Unit("days", "a time such as 10 years", TIMES)
+DAY = Unit("day", "a time such as 10 years, or a date such as 2030-03-02", TIMES)
 YEARS = Unit("years", "a time such as 10 years", _YEARS)
 SECONDS = Unit("seconds", "a time such as 420 s", _in_terms_of("s", TIMES))
 KM_S = Unit("km_s", "a speed such as 4330 m/s", _SPEEDS)

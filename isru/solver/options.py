@@ -10,6 +10,7 @@ from typing import Any
 from isru.errors import InputError, suggest
 from isru.scenario import units
 from isru.scenario.fields import number
+from isru.scenario.plain import plain_copy
 
 FORMULATIONS = ("tuned", "plain")
 UNITS = {"gap": units.SHARE, "time_limit": units.SECONDS}
@@ -28,6 +29,8 @@ class Options:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "solver", str(self.solver).upper())
+        for name, value in vars(self).items():  # NumPy's types would not save as JSON
+            object.__setattr__(self, name, plain_copy(value))
         for name, unit in UNITS.items():  # the command line and papermill pass text
             if isinstance(getattr(self, name), str):
                 with suppress(ValueError):  # it is reported below
@@ -35,7 +38,7 @@ class Options:
         problems = list(self._problems())
         if problems:
             raise InputError(*problems)
-        for name, value in vars(self).items():  # NumPy's numbers would not save as JSON
+        for name, value in vars(self).items():  # nor would a Fraction
             if isinstance(value, Integral):
                 object.__setattr__(self, name, int(value))
             elif isinstance(value, Real):

@@ -1,7 +1,6 @@
 """The axes of a sweep: key paths with their values, and names with their variants."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import combinations, product
@@ -9,9 +8,12 @@ from typing import Any
 
 from isru.errors import InputError, suggest
 from isru.scenario import Scenario
+from isru.scenario.commas import COMMA_ADVICE, is_number_with_comma
+from isru.scenario.dates import is_date
 from isru.scenario.fields import is_blank, number
 from isru.scenario.files import as_read
-from isru.scenario.overrides import assign, in_plain_numbers, plain_copy
+from isru.scenario.overrides import assign, in_plain_numbers
+from isru.scenario.plain import EmptyCell, empty_row, plain_copy
 from isru.scenario.text import KeyPath
 from isru.sweeps.table import Axes, Point, is_result_column
 
@@ -31,9 +33,21 @@ def read_axes(scenario: Scenario, vary: Any) -> Axes:
     problems = list(_faults(axes)) or list(_overwritten(scenario, axes))
     if problems:
         raise InputError(*problems)
+    keys = [key.lower() for name, axis in axes.items() for key in _keys_set(name, axis)]
+    # If the start date varies, a date is another day in each run, and so stays a date.
+    keeps_dates = "start_date" in keys
     for name, axis in axes.items():
         if isinstance(axis, list):
-            axes[name] = [_as_number(scenario, axes, name, value) for value in axis]
+            for position, value in enumerate(axis):
+                if not (keeps_dates and _has_date(value)):
+                    alone = axes | {name: [value]}
+                    axis[position] = _as_number(scenario, alone, name, value)
+            continue
+        for label, changes in axis.items():
+            for key, value in changes.items():
+                if _has_date(value) and not keeps_dates:
+                    alone = axes | {name: {label: changes}}
+                    changes[key] = _as_number(scenario, alone, key, value)
     return axes
 
 
@@ -85,6 +99,9 @@ def from_command_line(name: str, values: list[Any]) -> list[Any] | dict[str, Any
     A mapping could also be one value of a key, such as a whole arc. So under the name
     of a key, it holds variants only if all that they set are key paths.
     """
+    split = [value for value in values if is_number_with_comma(value)]
+    if split:  # the whole list is then in doubt, and not one run
+        raise InputError(*(f"--vary {name}: '{each}' {COMMA_ADVICE}" for each in split))
     if not values or not all(isinstance(value, dict) for value in values):
         return values
     pairs = [pair for value in values for pair in value.items()]
@@ -100,9 +117,10 @@ def _as_axis(name: str, given: Any) -> list[Any] | dict[str, Any]:
         has_changes = any(isinstance(value, Mapping) for value in given.values())
         if has_changes or not is_key_path(name):
             return _by_label(name, given.items())
+    given = plain_copy(given)
     if isinstance(given, Iterable) and not isinstance(given, str):
         return [plain_copy(value) for value in given]
-    return [plain_copy(given)]
+    return [given]
 
 
 def _by_label(name: str, pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
@@ -123,6 +141,9 @@ def _faults(axes: Axes) -> Iterator[str]:
         if not axis:
             yield f"vary {name}: has no values"
         if not isinstance(axis, dict):
+            for position, value in enumerate(axis):
+                if isinstance(value, EmptyCell):
+                    yield f"vary {name}: {empty_row(position, value)}"
             continue
         if not name.strip() or is_result_column(name):
             yield f"vary '{name}': the results cannot have that column; rename the axis"
@@ -174,16 +195,23 @@ def _key_path(scenario: Scenario, dotted: str) -> KeyPath:
     )
 
 
+def _has_date(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_has_date, value.values() if isinstance(value, dict) else value))
+    return is_date(value)
+
+
 def _as_number(scenario: Scenario, axes: Axes, key: str, value: Any) -> Any:
     """Return a value with any text, such as ``10%``, as the number that it stands for.
 
-    That depends on the key, so it is read from the first valid run with that value.
+    That depends on the key, so it is read from the first valid run of `axes`, all of
+    whose runs set the key to this value.
     """
     if not isinstance(value, str | list | dict):
         return value
-    for combination in product(*(axes | {key: [value]}).values()):
+    for combination in product(*axes.values()):
         point = dict(zip(axes, combination, strict=True))
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        with suppress(InputError):
             return as_read(scenario, changes_at(axes, point), key)
     with suppress(ValueError):  # no run is valid, but its rows should still sort
         return in_plain_numbers(value, number(value))

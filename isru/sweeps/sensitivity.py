@@ -20,6 +20,8 @@ from isru.paper.campaign import Arguments
 from isru.plots.style import png
 from isru.scenario import Scenario, units
 from isru.scenario.fields import number
+from isru.scenario.plain import empty_row, is_empty, plain_copy
+from isru.scenario.text import parse
 from isru.solver.options import Options
 from isru.sweeps.folder import run_grid
 from isru.sweeps.grid import Grid
@@ -133,11 +135,17 @@ def _parse_values(values: Any, unit: units.Unit) -> list[float]:
 
     papermill passes "1,2" and "[1,2]" as text, and "2" as a number.
     """
+    values = plain_copy(values)
     if isinstance(values, str):
         words = values.strip().strip("[]()").split(",")
-        values = [word for word in words if word.strip()]
+        listed = ",".join(word for word in words if word.strip())
+        values = parse(f"[{listed}]", "values").data  # by a file's rules on commas
     elif not isinstance(values, Iterable):
         values = [values]
+    values = list(values)
+    for position, value in enumerate(values):
+        if is_empty(value):
+            raise InputError(f"values: {empty_row(position, value)}")
     try:
         numbers = sorted({number(value, unit) for value in values})
     except ValueError as error:

@@ -145,7 +145,7 @@ def test_rules_at_the_edge(rule, status):
         (lambda model: model.flown("tug", arc="upp"), "did you mean 'up'"),
         (lambda model: model.built("well"), "unknown site 'well'; there are none"),
         (lambda model: model.flown("tug", days=(4, 2)), "before the first"),
-        (lambda model: model.flown("tug", days="soon"), "expected a day"),
+        (lambda model: model.flown("tug", days="soon"), "days: expected a number or a time .*, got 'soon'"),
         (lambda model: model.stock("fuel", "A", 3), "nearest start on day 0"),
         (lambda model: isru.solve(model, minimise=cp.square(model.cost_usd)), "minimise: is not linear"),
         (lambda model: isru.solve(model, minimise=-cp.abs(model.cost_usd)), "minimise: is not linear, and not convex"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from datetime import date
 from typing import Any, NamedTuple
 
 import altair as alt
@@ -22,6 +23,7 @@ from isru.plots.interactive.diagram import Diagram, Label, label_arrows
 from isru.plots.interactive.playback import Playback, Traffic
 from isru.plots.style import BLUE, in_words
 from isru.scenario import money
+from isru.scenario.dates import date_of
 
 MOST_STEPS = 300
 MOST_PLANTS = 3  # types named beside a node
@@ -186,15 +188,13 @@ class View:
     def _write_header(self, column: Column, step: Step) -> None:
         if self.name:
             column.write(shorten(self.name, 38), "title")
-        when = f"Days {format_day(step.first)} to {format_day(step.last)}"
-        if step.first == step.last:
-            when = f"Day {format_day(step.last)}"
+        when = _describe_step(step, self.plan.scenario.start_date)
         cost = format_usd(self.plan, self.playback.cost(step.last))
         net = "Net cost " if money.has_sales(self.plan.scenario) else ""
         so_far = "in all" if step.is_whole else "so far"
         middle = (column.height + 12) * 1j
         style = "plain" if self.name else "title"
-        column.text(MARGIN + middle, "Whole campaign" if step.is_whole else when, style)
+        column.text(MARGIN + middle, when, style)
         column.text(WIDTH - MARGIN + middle, f"{net}{cost} {so_far}", "strong", "right")
 
         start = MARGIN + middle + 18j
@@ -289,6 +289,18 @@ class View:
             ]
             total = format_usd(self.plan, sum(costs.values()))
             column.bar(category.capitalize(), total, parts, scale.bar_usd)
+
+
+def _describe_step(step: Step, start_date: date | None) -> str:
+    """Name a step, by its date if there is one."""
+    if step.is_whole:
+        return "Whole campaign"
+    last_date = date_of(step.last, start_date)
+    if step.first == step.last:
+        return last_date or f"Day {format_day(step.last)}"
+    if last_date:
+        return f"Up to {last_date}"  # two dates would not fit beside the cost
+    return f"Days {format_day(step.first)} to {format_day(step.last)}"
 
 
 def format_day(day: float) -> str:
