@@ -21,6 +21,7 @@ from isru.scenario.fields import AnyDay, Entry, In, Section, day_number, number
 from isru.scenario.money import HardwareType, development_prices
 from isru.scenario.overrides import value_at
 from isru.scenario.schema import Format, raw_entries, raw_value
+from isru.scenario.slips import spelling_slips
 from isru.scenario.text import Document, Finding, KeyPath, dotted
 
 # How far the sum of the probabilities may be from 1, so that three of 0.333333 pass.
@@ -170,8 +171,9 @@ class FuturesReader:
         This also fills `self.scenarios`, `self.changes` and `self.warnings`.
         """
         known_on_day = 0.0
+        written = raw_value(self.data, "known_on_day")
+        self.warnings += spelling_slips(base, {"known_on_day": written})
         with suppress(ValueError):  # `_check_file` reports a bad day
-            written = raw_value(self.data, "known_on_day")
             known_on_day = day_number(written, base.start_date)
         base_warnings = set(checks.scenario_warnings(base))
 

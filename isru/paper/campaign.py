@@ -1,12 +1,13 @@
 """The case study of Section 3, built by editing the shipped ``cislunar`` scenario."""
 
+import warnings
 from functools import cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, ValidationError
 
-from isru.errors import InputError
+from isru.errors import InputError, InputWarning
 from isru.examples import example
 from isru.paper.readings import switches
 from isru.scenario import Scenario, load, units
@@ -130,6 +131,10 @@ def case(
     except ValidationError as failure:
         problems = [f"{path[0]}: {cause}" for path, cause in findings_from(failure)]
         raise InputError(*problems) from None
+    if arguments.productivity >= 20 and "%" not in str(productivity):
+        share = arguments.productivity
+        cause = f"looks like a percentage; {share:g}% is {share / 100:g}"
+        warnings.warn(f"productivity: {cause}", InputWarning, stacklevel=2)
     on = switches(reading)
 
     data = _shipped_scenario().to_dict()

@@ -13,6 +13,7 @@ from isru.scenario.calendar import Calendar
 from isru.scenario.curves import design_curves, piecewise
 from isru.scenario.fields import OUTLINE, SAME_DAY, Entry, Repeat
 from isru.scenario.money import has_sales, retirement_day
+from isru.scenario.plain import Column
 from isru.scenario.schema import (
     DAYS_PER_YEAR,
     PLANT_CURVES,
@@ -24,6 +25,7 @@ from isru.scenario.schema import (
     Vehicle,
     outline,
     raw_entries,
+    raw_value,
 )
 from isru.scenario.slips import unit_slips
 from isru.scenario.text import Finding, KeyPath
@@ -159,7 +161,28 @@ def scenario_warnings(scenario: Scenario, written: Any = None) -> list[Finding]:
 
     ``written`` is the data from which the scenario was read.
     """
-    return [*unit_slips(scenario, written), *_modelling_warnings(scenario)]
+    return [
+        *unit_slips(scenario, written),
+        *_column_warnings(written),
+        *_modelling_warnings(scenario),
+    ]
+
+
+def _column_warnings(written: Any) -> Iterator[Finding]:
+    """Yield a warning for each manifest whose rows are missing or do not match."""
+    for section in ("supplies", "demands"):
+        for name, entry in raw_entries(written, section).items():
+            days, amount = raw_value(entry, "days"), raw_value(entry, "amount")
+            if not isinstance(days, Column):
+                continue
+            if not days:
+                yield (section, name, "days"), "has no rows, so the entry does nothing"
+            elif isinstance(amount, Column) and days.is_misaligned_with(amount):
+                cause = (
+                    "has another pandas index than days, but the rows are paired by "
+                    "position; sort or filter the whole table, not each column"
+                )
+                yield (section, name, "amount"), cause
 
 
 def _modelling_warnings(scenario: Scenario) -> Iterator[Finding]:

@@ -14,6 +14,7 @@ from dateutil import parser
 from isru.scenario.units import DAYS, one_of
 
 EXAMPLE = "2030-03-02 or 2 March 2030"
+EXCEL_DAY_0 = date(1899, 12, 30)
 WEEKDAYS = [names[-1] for names in parser.parserinfo.WEEKDAYS]
 
 
@@ -42,7 +43,7 @@ def _in_numbers(mark: str) -> list[str]:
 
 
 SPELLINGS = [
-    *(each for mark in ("-", "/", r"\.") for each in _in_numbers(mark)),
+    *(each for mark in ("[-–]", "/", r"\.") for each in _in_numbers(mark)),
     rf"{ORDINAL}(?:{GAP}|\s+of\s+){MONTH_NAME}{GAP}{YEAR}",
     rf"{DAY}{MONTH_NAME}{YEAR}",
     rf"{MONTH_NAME}{GAP}{ORDINAL}{GAP}{YEAR}",
@@ -51,7 +52,8 @@ SPELLINGS = [
     DAY_OF_WEEK,
     DIGITS_ONLY,
 ]
-TIME = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:\s*[aApP][mM])?"
+CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?"
+TIME = rf"(?:{CLOCK}(?:\s*[aApP][mM])?|\d\d?\s*[aApP][mM]|(?<=T)\d{{4}}(?:\d\d)?)"
 UTC = r"\s*(?:Z|UTC|GMT|[-+]00(?::?00)?)"
 # Its groups are the weekday, the date and the time.
 PATTERN = (
@@ -60,9 +62,10 @@ PATTERN = (
 )
 # Text that is meant as a date but is not among the spellings, with the reason.
 REFUSED = {
-    rf"{TIME}\s*(?![ap]m|utc|gmt|z)([-+](?!00:?00)\d\d|[a-z]{{2}})": (
+    rf"{CLOCK}\s*([ap]m\s*)?(?![ap]m|utc|gmt|z)([-+](?!00:?00)\d\d|[a-z]{{2}})": (
         "has a time zone, and a scenario has none; give it in UTC, or without its zone"
     ),
+    rf"{YEAR}.*[,;].*{YEAR}": "is several dates; put a list in square brackets",
     rf"^\s*{MONTH}[-/.]{MONTH}[-/.]{YEAR}\b": (
         f"could have its day or its month first; write it like {EXAMPLE}"
     ),
@@ -70,8 +73,8 @@ REFUSED = {
         f"is not a date with a day, a month and a four-digit year, such as {EXAMPLE}"
     ),
 }
-# These would otherwise be read as fractions: 03/2030, 2030/3 and 02/03.
-PART_OF_A_DATE = rf"\s*(?:{MONTH}/20\d\d|20\d\d/{MONTH}|0\d/\d\d?|\d\d?/0\d)\s*"
+# These would otherwise be read as fractions: 03/2030, 2030/061 and 02/03.
+PART_OF_A_DATE = rf"\s*(?:{MONTH}/20\d\d|20\d\d/\d{{1,3}}|0\d/\d\d?|\d\d?/0\d)\s*"
 NUMBER_OF_DAYS = re.compile(DAYS.pattern())
 
 
@@ -116,7 +119,7 @@ def read_date(value: Any) -> datetime:
             day = parser.isoparse(day).date()
         elif re.fullmatch(DAY_OF_WEEK, day):
             day = date.fromisoformat(day)  # isoparse takes a 53rd week in any year
-        moment = parser.parse(f"{day} {clock or ''}")
+        moment = parser.parse(f"{day} {clock or ''}".replace("–", "-"))
     except (ValueError, OverflowError):
         raise ValueError(f"{text!r} is not in the calendar") from None
     true_weekday = WEEKDAYS[moment.weekday()]

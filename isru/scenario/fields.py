@@ -271,7 +271,11 @@ def round_day(day: float) -> float:
 def _within_horizon(day: float) -> float:
     horizon = OUTLINE.get().horizon_days
     if day - SAME_DAY > horizon:
-        raise ValueError(f"{as_day(day)} is past the horizon, {as_day(horizon)}")
+        cause = f"{as_day(day)} is past the horizon, {as_day(horizon)}"
+        start_date = OUTLINE.get().start_date
+        if start_date and 0 <= day - (start_date - dates.EXCEL_DAY_0).days <= horizon:
+            cause += "; if it is Excel's serial number for a date, pass the date"
+        raise ValueError(cause)
     return day
 
 

@@ -61,7 +61,9 @@ def load(
     >>> isru.load(data, {"horizon_days": 30}).horizon_days
     30.0
     """
-    return validate(read(source, encoding), (changes or {}).items())
+    # A row of a pandas table will do for a mapping, but has no truth value.
+    pairs = [] if changes is None else dict(changes).items()
+    return validate(read(source, encoding), pairs)
 
 
 def read(source: Source, encoding: str | None) -> Document:
@@ -221,7 +223,10 @@ def validate_data(data: dict[str, Any]) -> tuple[Scenario | None, list[Finding]]
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as failure:
-        return None, [*messages.findings_from(failure), *checks.conflicts(data)]
+        found = [
+            messages.with_row(data, each) for each in messages.findings_from(failure)
+        ]
+        return None, [*found, *checks.conflicts(data)]
     return scenario, [*checks.scenario_errors(scenario), *checks.conflicts(data)]
 
 

@@ -7,7 +7,8 @@ from pydantic import ValidationError
 
 from isru.errors import suggest
 from isru.scenario.fields import REPEATED, Entry, brief, is_blank
-from isru.scenario.plain import empty_row, is_empty
+from isru.scenario.overrides import value_at
+from isru.scenario.plain import EMPTY_CELL, Column, describe_row, is_empty
 from isru.scenario.schema import Scenario
 from isru.scenario.text import Finding, KeyPath
 
@@ -53,17 +54,33 @@ def _allowed_keys(path: KeyPath, kind: type[Entry]) -> list[str]:
     return list(kind.keys())
 
 
+def _is_empty_cell(path: KeyPath, given: Any) -> bool:
+    """Return whether a value is NaN, or is a blank item of a list."""
+    if any(isinstance(key, int) for key in path):
+        return is_empty(given) or is_blank(given)
+    return isinstance(given, float) and is_empty(given)
+
+
+def with_row(data: Any, finding: Finding) -> Finding:
+    """Add the row to a finding about an empty cell, or about any cell of a column."""
+    path, cause = finding
+    for length, key in enumerate(path):
+        values = value_at(data, path[:length])
+        if isinstance(values, list) and isinstance(key, int):
+            if isinstance(values, Column) or cause == EMPTY_CELL:
+                return path, f"{cause} (in {describe_row(values, key)})"
+            break
+    return finding
+
+
 def _reword(error: Mapping[str, Any], root: type[Entry]) -> Finding:
     """Return one of pydantic's errors as a key path and a cause."""
     path = tuple(key for key in error["loc"] if key not in TAGS)
     kind = error["type"]
     given = error["input"]
     context = error.get("ctx", {})
-    rows = [key for key in path[2:] if isinstance(key, int)]
-    if rows and kind == "value_error" and (is_empty(given) or is_blank(given)):
-        return path, empty_row(rows[0], given)
-    if kind == "value_error" and isinstance(given, float) and is_empty(given):
-        return path, "is an empty cell, or NaN"
+    if kind == "value_error" and _is_empty_cell(path, given):
+        return path, EMPTY_CELL
     if kind == "extra_forbidden":
         key = str(path[-1])
         if key.endswith(REPEATED):

@@ -89,7 +89,7 @@ def in_plain_numbers(written: Any, read: Any) -> Any:
         }
     if isinstance(written, list):
         if not isinstance(read, list) or len(read) != len(written):
-            return written  # a later change has altered the list
+            return list(written)  # a later change has altered the list
         return [
             in_plain_numbers(value, value_at(read, (position,)))
             for position, value in enumerate(written)

@@ -1,20 +1,31 @@
 """Values from NumPy, pandas and ``datetime``, as the plain data that a file holds."""
 
+import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, KeysView, Mapping, ValuesView
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 # NumPy cannot give these spans in days. As text, they follow a file's rules.
 CALENDAR_UNITS = {"Y": "years", "M": "months"}
+EMPTY_CELL = "is an empty cell"
 
 
-class EmptyCell(float):
-    """A NaN that stands for a missing value, and knows its label in a pandas index."""
+class Column(list[Any]):
+    """The values of a column or an array, with the labels of any pandas index."""
 
-    label: Any = None
+    def __init__(self, values: Iterable[Any], labels: Iterable[Any] = ()) -> None:
+        # An empty cell is never None, which would remove a key.
+        cells = map(plain_copy, values)
+        super().__init__(math.nan if is_empty(cell) else cell for cell in cells)
+        self.labels = [str(label) for label in labels]
+
+    def is_misaligned_with(self, other: "Column") -> bool:
+        """Return whether both columns have an index, and the two differ."""
+        return bool(self.labels and other.labels) and self.labels != other.labels
 
 
 def plain_copy(data: Any) -> Any:
@@ -27,12 +38,16 @@ def plain_copy(data: Any) -> Any:
         return data
     if isinstance(data, Mapping):
         return {str(key): plain_copy(value) for key, value in data.items()}
-    if isinstance(data, list | tuple | range):
+    if isinstance(data, Column):
+        return Column(data, data.labels)
+    if isinstance(data, list | tuple | range | KeysView | ValuesView):
         return [plain_copy(value) for value in data]
     if isinstance(data, np.generic | np.ndarray):
         return _from_numpy(data)
     if type(data).__module__.partition(".")[0] == "pandas":
         return _from_pandas(data)
+    if isinstance(data, Decimal):
+        return float(data)
     if isinstance(data, date):
         return data.isoformat().removesuffix("T00:00:00")
     if isinstance(data, timedelta):
@@ -44,15 +59,22 @@ def is_empty(value: Any) -> bool:
     """Return whether a plain value is what a spreadsheet's empty cell becomes."""
     if isinstance(value, str):
         return not value.strip()
-    return value is None or (isinstance(value, float) and np.isnan(value).item())
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
-def empty_row(position: int, value: Any) -> str:
-    """Return the message for an empty cell, which names its row."""
-    label = getattr(value, "label", None)
-    if label is None or label == position:
-        return f"row {position} is empty (the first row is 0)"
-    return f"the row with the index {label} is empty"
+def describe_row(values: Any, position: int) -> str:
+    """Name a row of a list, by its pandas index if that is not its position."""
+    labels = values.labels if isinstance(values, Column) else []
+    if position < len(labels) and labels[position] != str(position):
+        return f"the row with the index {labels[position]}"
+    return f"row {position}, counting from 0"
+
+
+def empty_cells(values: Any) -> list[str]:
+    """Return a message for each empty cell, if the values are a column."""
+    cells = enumerate(values) if isinstance(values, Column) else []
+    rows = [describe_row(values, at) for at, cell in cells if is_empty(cell)]
+    return [f"has an empty cell (in {row})" for row in rows]
 
 
 def _in_days(days: float) -> str:
@@ -61,15 +83,15 @@ def _in_days(days: float) -> str:
 
 def _from_numpy(data: Any) -> Any:
     if data is np.ma.masked:
-        return EmptyCell("nan")
+        return math.nan
     if isinstance(data, np.matrix):  # each of its rows is a matrix again
         data = np.asarray(data)
     if data.ndim:
-        return _cells(data, range(len(data)))
+        return Column(data)
     if data.dtype.kind not in "mM":  # for a time, `item` may drop the unit
         return float(data) if data.dtype.kind == "f" else plain_copy(data.item())
     if np.isnat(data):
-        return EmptyCell("nan")
+        return math.nan
     if data.dtype.kind == "M":
         return plain_copy(data.astype("datetime64[us]").item())
     unit, step = np.datetime_data(data.dtype)
@@ -83,7 +105,7 @@ def _from_numpy(data: Any) -> Any:
 def _from_pandas(data: Any) -> Any:
     pd = sys.modules["pandas"]  # it is slow to import, and the caller already has
     if data is pd.NA or data is pd.NaT:
-        return EmptyCell("nan")
+        return math.nan
     if isinstance(data, pd.Timestamp):
         return plain_copy(data.to_pydatetime(warn=False))
     if isinstance(data, pd.Timedelta):
@@ -91,21 +113,11 @@ def _from_pandas(data: Any) -> Any:
     if isinstance(data, pd.Period) and data.freqstr == "D":
         return str(data)
     if isinstance(data, pd.DataFrame):
-        return [_cells(row, [label] * len(row)) for label, *row in data.itertuples()]
+        if len(data.columns) == 1:
+            return plain_copy(data.iloc[:, 0])
+        return Column(data.itertuples(index=False), data.index)
     if isinstance(data, pd.Series):
-        return _cells(data, data.index)
+        return Column(data, data.index)
     if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
-        return _cells(data, range(len(data)))
+        return Column(data)
     return data
-
-
-def _cells(values: Any, labels: Any) -> list[Any]:
-    """Return a column's values. An empty one is never None, which removes a key."""
-    cells = []
-    for value, label in zip(values, labels, strict=True):
-        cell = plain_copy(value)
-        if is_empty(cell):
-            cell = EmptyCell("nan")
-            cell.label = label
-        cells.append(cell)
-    return cells

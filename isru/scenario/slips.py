@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from isru.scenario import units
+from isru.scenario.dates import DAY, EXAMPLE
 from isru.scenario.fields import SAME_DAY
 from isru.scenario.overrides import value_at
 from isru.scenario.schema import DAYS_PER_YEAR, PLANT_CURVES, Scenario, Slopes
@@ -15,6 +16,17 @@ POINT_FOR_THOUSANDS = re.compile(r"[^\d.]*([1-9]\d{0,2}\.\d{3})\s*([^\d].*)?")
 KEY_OF_MONEY = re.compile(r"usd")
 PRICES = ("price_usd", "cost_usd_per_kg", "slope")  # these may be $3.288 for a kg
 KEY_OF_MASS = re.compile(r"amount|(?<!per)_kg$|kg_per_year|kg_per_flight")
+KEYS_OF_A_DAY = (
+    "days",
+    "departs",
+    "first",
+    "last",
+    "day",
+    "from_day",
+    "to_day",
+    "horizon_days",
+    "known_on_day",
+)
 KEY_OF_DAYS = re.compile(r"(?<!per_)days?$|departs")
 
 
@@ -26,9 +38,15 @@ def unit_slips(scenario: Scenario, written: Any) -> Iterator[Finding]:
     for path, cause in [*_other_units(scenario), *_percentages(scenario)]:
         if "looks like" not in cause or not _has_unit(value_at(written, path)):
             yield path, cause
+    yield from spelling_slips(scenario, written)
+    yield from _parts_in_two_units(scenario, written)
+
+
+def spelling_slips(scenario: Scenario, written: Any) -> Iterator[Finding]:
+    """Yield a warning for each number in some data whose spelling has two readings."""
     for path, value in _values(written):
         yield from _point_for_thousands(path, value, scenario)
-    yield from _parts_in_two_units(scenario, written)
+        yield from _part_of_a_date(path, value, scenario)
 
 
 def _has_unit(value: Any) -> bool:
@@ -130,12 +148,32 @@ def _parts_in_two_units(scenario: Scenario, written: Any) -> Iterator[Finding]:
 
 
 def _values(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
-    """Yield each value that is written as text, with its key path."""
-    if isinstance(data, str):
-        yield path, data
+    """Yield each value that is written as text or as an integer, with its key path."""
+    if isinstance(data, str | int):
+        yield path, str(data)
     elif isinstance(data, dict | list):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):
             yield from _values(value, (*path, key))
+
+
+def _keys(path: KeyPath) -> list[str]:
+    """Return a path's keys, without positions or the user's own name for an entry."""
+    return [key.strip().lower() for key in (path[0], *path[2:]) if isinstance(key, str)]
+
+
+def _part_of_a_date(path: KeyPath, text: str, scenario: Scenario) -> Iterator[Finding]:
+    """Yield a warning for a day such as 25/12 or 2031, if the scenario has dates."""
+    if not scenario.start_date or _keys(path)[-1] not in KEYS_OF_A_DAY:
+        return
+    first_year = scenario.start_date.year
+    last_year = first_year + scenario.horizon_days / DAYS_PER_YEAR + 1
+    is_year = re.fullmatch(r"\d{4}", text) and first_year <= int(text) <= last_year
+    if is_year or re.fullmatch(rf"{DAY}/{DAY}", text):
+        cause = (
+            f"{text} is read as a number of days; write a whole date such as "
+            f"{EXAMPLE}, or else '{text} days'"
+        )
+        yield path, cause
 
 
 def _point_for_thousands(
@@ -146,8 +184,7 @@ def _point_for_thousands(
     if not match:
         return
     number, unit = match[1], (match[2] or "").strip().lower()
-    # The second key is the user's own name for an entry.
-    keys = [str(key).strip().lower() for key in (path[0], *path[2:])]
+    keys = _keys(path)
     ends_in_zero = number.endswith("0")
     if any(map(KEY_OF_MONEY.search, keys)):
         has_multiple = re.split(r"\W", unit)[0] in units.MULTIPLES  # $1.250M
@@ -158,7 +195,8 @@ def _point_for_thousands(
         is_unusual = ends_in_zero or not unit or unit.startswith(("k", "lb"))
     elif any(map(KEY_OF_DAYS.search, keys)):
         could_be_a_day = 1000 * float(number) <= scenario.horizon_days + SAME_DAY
-        is_unusual = ends_in_zero or (could_be_a_day and "flight_days" not in keys)
+        is_length = keys[-1] in ("horizon_days", "flight_days")
+        is_unusual = ends_in_zero if is_length else could_be_a_day
     else:
         is_unusual = unit.startswith(("m/s", "ft/s")) and "delta_v_km_s" in keys
     if is_unusual:

@@ -13,7 +13,7 @@ from isru.scenario.dates import is_date
 from isru.scenario.fields import is_blank, number
 from isru.scenario.files import as_read
 from isru.scenario.overrides import assign, in_plain_numbers
-from isru.scenario.plain import EmptyCell, empty_row, plain_copy
+from isru.scenario.plain import empty_cells, plain_copy
 from isru.scenario.text import KeyPath
 from isru.sweeps.table import Axes, Point, is_result_column
 
@@ -118,6 +118,8 @@ def _as_axis(name: str, given: Any) -> list[Any] | dict[str, Any]:
         if has_changes or not is_key_path(name):
             return _by_label(name, given.items())
     given = plain_copy(given)
+    if isinstance(given, list):
+        return given
     if isinstance(given, Iterable) and not isinstance(given, str):
         return [plain_copy(value) for value in given]
     return [given]
@@ -141,9 +143,7 @@ def _faults(axes: Axes) -> Iterator[str]:
         if not axis:
             yield f"vary {name}: has no values"
         if not isinstance(axis, dict):
-            for position, value in enumerate(axis):
-                if isinstance(value, EmptyCell):
-                    yield f"vary {name}: {empty_row(position, value)}"
+            yield from (f"vary {name}: {cause}" for cause in empty_cells(axis))
             continue
         if not name.strip() or is_result_column(name):
             yield f"vary '{name}': the results cannot have that column; rename the axis"

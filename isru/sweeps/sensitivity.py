@@ -20,7 +20,7 @@ from isru.paper.campaign import Arguments
 from isru.plots.style import png
 from isru.scenario import Scenario, units
 from isru.scenario.fields import number
-from isru.scenario.plain import empty_row, is_empty, plain_copy
+from isru.scenario.plain import empty_cells, plain_copy
 from isru.scenario.text import parse
 from isru.solver.options import Options
 from isru.sweeps.folder import run_grid
@@ -142,10 +142,8 @@ def _parse_values(values: Any, unit: units.Unit) -> list[float]:
         values = parse(f"[{listed}]", "values").data  # by a file's rules on commas
     elif not isinstance(values, Iterable):
         values = [values]
-    values = list(values)
-    for position, value in enumerate(values):
-        if is_empty(value):
-            raise InputError(f"values: {empty_row(position, value)}")
+    if empty := empty_cells(values):
+        raise InputError(*(f"values: {cause}" for cause in empty))
     try:
         numbers = sorted({number(value, unit) for value in values})
     except ValueError as error:

@@ -68,7 +68,9 @@ def test_a_spelling_with_one_meaning(typed):
         (20280325, 84),
         ("03/03/2028", 62),
         ("25 Mar 2028 6:00 pm", 84.75),
-        ("1/2", 0.5),
+        ("2028–03–25 6pm", 84.75),
+        ("20280325T1800", 84.75),
+        ("1/2 days", 0.5),
     ],
     ids=repr,
 )
@@ -90,6 +92,9 @@ def test_a_date_of_any_type(value, day):
         ("2028-03-25 12:00 EST", "has a time zone", True),
         ("03/2028", "is not a date", False),
         ("03/25", "is not a date", False),
+        ("2028/085", "is not a date", False),
+        ("2028-03-25,2028-04-01", "put a list in square brackets", True),
+        ("46837", "Excel's serial number", False),
         ("2028-02-30", "is not in the calendar", False),
         ("2027-366", "is not in the calendar", False),
         ("2028-W53-1", "is not in the calendar", False),
@@ -247,6 +252,16 @@ def test_reports_and_timelines_show_dates(tmp_path):
     isru.save_plan(isru.solve(well(DATED | {SITE: 84})), tmp_path, figures=False)
     page = isru.report(tmp_path).read_text()
     assert "at base on 2028-03-25" in page and "from 2028-01-01, which is day 0, to 2028-12-31" in page
+
+
+@pytest.mark.filterwarnings("error::isru.InputWarning")
+@pytest.mark.parametrize("typed", ["25/12", "2031", 2031])
+def test_a_number_that_may_be_part_of_a_date(typed):
+    changes = {"horizon_days": 4000, "demands.water.days": [typed]}
+    with pytest.warns(isru.InputWarning, match=f"days.0 .*{typed} is read as a number of days"):
+        scenario = well(DATED | changes)
+    isru.change(scenario, {"demands.water.amount": 2031})
+    well(changes)
 
 
 def test_a_day_beyond_the_calendar_stays_a_number():

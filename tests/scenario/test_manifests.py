@@ -3,6 +3,7 @@
 import io
 import zipfile
 from datetime import timedelta
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,9 @@ CSV = ROWS.encode()
         pd.Index,
         pd.array,
         pd.Categorical,
+        pd.DataFrame,
+        lambda values: pd.Series(map(Decimal, values)),
+        lambda values: dict.fromkeys(values).keys(),
         lambda values: pd.Series(values, index=[7, 3]),
         lambda values: pd.Series(values, dtype="Int64"),
         lambda values: pd.Series(values, dtype="float32"),
@@ -68,34 +72,53 @@ def test_a_day_repeats_only_beside_a_list_of_amounts(key):
 @pytest.mark.parametrize(
     ("key", "values", "row"),
     [
-        (AMOUNT, pd.Series([5, None]), "row 1 is empty"),
-        (AMOUNT, pd.Series([None, 5], dtype="Int64"), "row 0 is empty"),
-        (AMOUNT, pd.Series(["5 t", " "]), "row 1 is empty"),
-        (AMOUNT, pd.Series([5, None], index=[4, 9]), "the row with the index 9 is empty"),
-        (AMOUNT, np.array([5, np.nan]), "row 1 is empty"),
-        (AMOUNT, np.ma.array([5, 7], mask=[False, True]), "row 1 is empty"),
-        (AMOUNT, [5, None], "row 1 is empty"),
-        (AMOUNT, [5, pd.NA], "row 1 is empty"),
-        (DAYS, pd.to_datetime(pd.Series(["2030-03-02", None])), "row 1 is empty"),
-        (DAYS, np.array(["NaT", "2030-03-02"], "datetime64[ns]"), "row 0 is empty"),
-        ("plants.well.cost_usd", pd.DataFrame([[0, 0], [1000, None]]), "row 1 is empty"),
-        ("commodities.kit.holds", pd.Series(["water", None]), "row 1 is empty"),
+        (AMOUNT, pd.Series([5, None]), "row 1,"),
+        (AMOUNT, pd.Series([None, 5], dtype="Int64"), "row 0,"),
+        (AMOUNT, pd.Series(["5 t", " "]), "row 1,"),
+        (AMOUNT, pd.Series([5, None], index=[4, 9]), "the row with the index 9"),
+        (AMOUNT, np.array([5, np.nan]), "row 1,"),
+        (AMOUNT, np.ma.array([5, 7], mask=[False, True]), "row 1,"),
+        (AMOUNT, [5, None], "row 1,"),
+        (AMOUNT, [5, pd.NA], "row 1,"),
+        (DAYS, pd.to_datetime(pd.Series(["2030-03-02", None])), "row 1,"),
+        (DAYS, np.array(["NaT", "2030-03-02"], "datetime64[ns]"), "row 0,"),
+        ("plants.well.cost_usd", pd.DataFrame([[0, 0], [1000, None]]), "row 1,"),
+        ("commodities.kit.holds", pd.Series(["water", None]), "row 1,"),
     ],
 )
 def test_an_empty_cell_is_named_by_its_key_and_its_row(key, values, row):
     with pytest.raises(isru.InputError) as error:
         well({"start_date": "2030-01-01", DAYS: [100, 365], AMOUNT: [5, 7]} | {key: values})
     (problem,) = error.value.problems
-    assert problem.startswith(key) and row in problem
+    assert problem.startswith(key) and "is an empty cell" in problem and row in problem
+
+
+def test_any_fault_in_a_column_names_its_row():
+    with pytest.raises(isru.InputError, match=r"amount.1 .*must be above 0.*the row with the index 9"):
+        well({DAYS: [100, 365], AMOUNT: pd.Series([5, 0], index=[4, 9])})
+
+
+@pytest.mark.filterwarnings("error::isru.InputWarning")
+def test_columns_whose_rows_do_not_match():
+    table = pd.DataFrame({"day": [100, None, 365], "kg": [5, 6, None]})
+    with pytest.warns(isru.InputWarning, match="demands.water.amount .*another pandas index"):
+        well({DAYS: table["day"].dropna(), AMOUNT: table["kg"].dropna()})
+    with pytest.warns(isru.InputWarning, match="demands.water.days .*has no rows"):
+        well({DAYS: table["day"][:0], AMOUNT: table["kg"][:0]})
+    well({DAYS: table["day"].dropna(), AMOUNT: np.array([5, 6])})
+
+
+def test_a_row_of_a_table_as_changes():
+    assert isru.change(well(), pd.Series({AMOUNT: 5, DAYS: 9})) == well({AMOUNT: 5, DAYS: 9})
 
 
 @pytest.mark.parametrize("cell", [pd.NA, pd.NaT, np.nan])
 def test_an_empty_cell_removes_no_key(cell, tmp_path):
     with pytest.raises(isru.InputError, match="supplies.water.price_usd .*: is an empty cell"):
         well({"supplies.water.price_usd": cell})
-    with pytest.raises(isru.InputError, match="vary supplies.water.price_usd: row 1 is empty"):
+    with pytest.raises(isru.InputError, match="vary supplies.water.price_usd: has an empty cell .in row 1,"):
         isru.sweep(well(), {"supplies.water.price_usd": pd.Series([1, cell], dtype=object)}, tmp_path)
-    with pytest.raises(isru.InputError, match="values: row 1 is empty"):
+    with pytest.raises(isru.InputError, match="values: has an empty cell .in row 1,"):
         isru.sensitivity("years", pd.Series([1, cell], dtype=object))
 
 

@@ -156,6 +156,7 @@ def test_a_point_that_may_mark_thousands(key, typed):
         ("arcs.up.delta_v_km_s", "3.770"),
         ("arcs.up.flight_days", "1.125"),
         ("vehicles.tug.mixture.fuel", "5.500"),
+        ("demands.cargo.days", "1.250"),
         ("g0_m_s2", "9.810"),
         ("name", "1.500"),
     ],
@@ -190,6 +191,8 @@ def test_a_percentage_without_its_sign(key):
 def test_shares_that_are_refused_or_in_parts():
     with pytest.warns(isru.InputWarning, match="vehicles.tug.design.cost_usd.change .*looks like a percentage"):
         hop(SIZED | {"vehicles.tug.design.cost_usd": SLOPES | {"change": 10}})
+    with pytest.warns(isru.InputWarning, match="productivity: looks like a percentage; 80% is 0.8"):
+        isru.paper.case("none", productivity=80)
     with pytest.raises(isru.InputError, match="level .*50% is 0.5"):
         well({"outages.dry": {"site": "well", "from_day": 0, "level": 50}})
     with pytest.raises(isru.InputError, match="change .*-10% is -0.1"):
