@@ -29,7 +29,7 @@ class Options:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "solver", str(self.solver).upper())
-        for name, value in vars(self).items():  # NumPy's types would not save as JSON
+        for name, value in vars(self).items():  # such as a NumPy time span
             object.__setattr__(self, name, plain_copy(value))
         for name, unit in UNITS.items():  # the command line and papermill pass text
             if isinstance(getattr(self, name), str):
@@ -38,7 +38,7 @@ class Options:
         problems = list(self._problems())
         if problems:
             raise InputError(*problems)
-        for name, value in vars(self).items():  # nor would a Fraction
+        for name, value in vars(self).items():  # not every number saves as JSON
             if isinstance(value, Integral):
                 object.__setattr__(self, name, int(value))
             elif isinstance(value, Real):

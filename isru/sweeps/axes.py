@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from datetime import date
 from itertools import combinations, product
 from typing import Any
 
@@ -198,7 +199,7 @@ def _key_path(scenario: Scenario, dotted: str) -> KeyPath:
 def _has_date(value: Any) -> bool:
     if isinstance(value, dict | list):
         return any(map(_has_date, value.values() if isinstance(value, dict) else value))
-    return is_date(value)
+    return is_date(value, date.min)  # with any start date, 20300302 counts too
 
 
 def _as_number(scenario: Scenario, axes: Axes, key: str, value: Any) -> Any:

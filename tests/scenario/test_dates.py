@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 import isru
-from isru.hedging.futures import FuturesFile
+from isru.hedging.futures import FuturesFile, load_futures
 from isru.scenario.files import to_yaml
 from isru.scenario.json_schema import json_schema
 
@@ -228,7 +228,8 @@ def test_a_sweep_over_dates(tmp_path):
 
     assert days_solved({SITE: pd.date_range("2028-03-25", periods=2)}, "a") == ([84, 85], {SITE: [84, 85]})
     assert days_solved({"when": {"late": {SITE: date(2028, 3, 25)}}}, "b") == ([84], {"when": {"late": {SITE: 84}}})
-    assert days_solved({SITE: ["2028-03-25"], "start_date": ["2028-01-01", "2028-03-01"]}, "c")[0] == [84, 24]
+    both = {SITE: ["2028-03-25", "20280326"], "start_date": ["2028-01-01", "2028-03-01"]}
+    assert days_solved(both, "c")[0] == [84, 24, 85, 25]
 
 
 def test_a_function_takes_a_date_for_a_day():
@@ -262,6 +263,8 @@ def test_a_number_that_may_be_part_of_a_date(typed):
         scenario = well(DATED | changes)
     isru.change(scenario, {"demands.water.amount": 2031})
     well(changes)
+    with pytest.warns(isru.InputWarning, match=f"known_on_day: {typed} is read as a number of days"):
+        load_futures(either(typed, HALF), scenario)
 
 
 def test_a_day_beyond_the_calendar_stays_a_number():
