@@ -330,7 +330,9 @@ Day = Annotated[AnyDay, AfterValidator(_within_horizon)]
 StartDate = Annotated[
     date,
     BeforeValidator(lambda value: dates.read_start_date(plain_copy(value))),
-    WithJsonSchema({"type": ["string", "integer"], "pattern": dates.PATTERN}),
+    WithJsonSchema(
+        {"type": ["string", "integer"], "pattern": dates.PATTERN, "minimum": 1000_01_01}
+    ),
 ]
 Share = Annotated[float, Field(ge=0, le=1), In(units.SHARE)]
 LossRate = Annotated[BelowOne, In(units.SHARE_A_DAY)]

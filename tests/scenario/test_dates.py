@@ -267,5 +267,10 @@ def test_a_number_that_may_be_part_of_a_date(typed):
         load_futures(either(typed, HALF), scenario)
 
 
+def test_the_schema_takes_a_start_date_in_digits_but_not_a_year():
+    assert SCHEMA.is_valid(well().to_dict() | {"start_date": 20280325})
+    assert not SCHEMA.is_valid(well().to_dict() | {"start_date": 2028})
+
+
 def test_a_day_beyond_the_calendar_stays_a_number():
     assert "day 9000000 is past the horizon, 2028-12-31" in problem(DATED | {SITE: 9e6})
