@@ -132,8 +132,8 @@ def case(
         problems = [f"{path[0]}: {cause}" for path, cause in findings_from(failure)]
         raise InputError(*problems) from None
     if arguments.productivity >= 20 and "%" not in str(productivity):
-        share = arguments.productivity
-        cause = f"looks like a percentage; {share:g}% is {share / 100:g}"
+        advice = units.as_percentage(arguments.productivity)
+        cause = f"looks like a percentage; {advice}"
         warnings.warn(f"productivity: {cause}", InputWarning, stacklevel=2)
     on = switches(reading)
 

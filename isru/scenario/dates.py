@@ -11,6 +11,7 @@ from typing import Any
 
 from dateutil import parser
 
+from isru.scenario.plain import plain_copy
 from isru.scenario.units import DAYS, one_of
 
 EXAMPLE = "2030-03-02 or 2 March 2030"
@@ -130,7 +131,7 @@ def read_date(value: Any) -> datetime:
 
 def read_start_date(value: Any) -> date:
     """Return the date of day 0. Raises ValueError if it is not a whole day's date."""
-    moment = read_date(value)
+    moment = read_date(plain_copy(value))
     if moment.time() != time():
         raise ValueError(
             f"has a time of day; day 0 starts at midnight, {moment.date()}"

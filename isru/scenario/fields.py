@@ -293,12 +293,14 @@ def as_list(value: Any) -> Any:
     return list(value) if is_list(value) else [value]
 
 
-def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+def distinct(
+    values: tuple[Any, ...], describe: Callable[[Any], str] = brief, advice: str = ""
+) -> tuple[Any, ...]:
     """Check that no value is listed twice, and return the values."""
     seen = set()
     for value in values:
         if value in seen:
-            raise ValueError(f"lists {brief(value)} twice")
+            raise ValueError(f"lists {describe(value)} twice{advice}")
         seen.add(value)
     return values
 
@@ -329,7 +331,7 @@ AnyDay = Annotated[NotNegative, DayOrDate()]  # even one past the horizon
 Day = Annotated[AnyDay, AfterValidator(_within_horizon)]
 StartDate = Annotated[
     date,
-    BeforeValidator(lambda value: dates.read_start_date(plain_copy(value))),
+    BeforeValidator(dates.read_start_date),
     WithJsonSchema(
         {"type": ["string", "integer"], "pattern": dates.PATTERN, "minimum": 1000_01_01}
     ),

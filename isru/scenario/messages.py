@@ -11,6 +11,7 @@ from isru.scenario.overrides import value_at
 from isru.scenario.plain import EMPTY_CELL, Column, describe_row, is_empty
 from isru.scenario.schema import Scenario
 from isru.scenario.text import Finding, KeyPath
+from isru.scenario.units import as_percentage
 
 MAPPING = "expected a mapping of keys to values, got {input}"
 # These appear in pydantic's key paths, but not in the file.
@@ -96,7 +97,7 @@ def _reword(error: Mapping[str, Any], root: type[Entry]) -> Finding:
         # Only a share has 1 or -1 as a bound.
         is_share = any(context.get(bound) in (1, -1) for bound in ("lt", "le", "gt"))
         if is_share and 1 < abs(given) < 100:
-            cause += f"; {given:g}% is {given / 100:g}"
+            cause += f"; {as_percentage(given)}"
         return path, cause
     return path, error["msg"]
 

@@ -8,7 +8,6 @@ import hashlib
 import json
 import math
 import re
-from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date
@@ -41,7 +40,6 @@ from isru.scenario.fields import (
     Section,
     Usd,
 )
-from isru.scenario.plain import plain_copy
 
 FORMAT = 1
 DAYS_PER_YEAR = 365.0
@@ -150,9 +148,7 @@ def _each_day_once(
 ) -> tuple[float, ...] | f.Repeat:
     """Check that a schedule lists no day twice, and return it."""
     if isinstance(schedule, tuple):
-        for day, count in Counter(schedule).items():
-            if count > 1:
-                raise ValueError(f"lists {f.as_day(day)} twice{advice}")
+        f.distinct(schedule, f.as_day, advice)
     return schedule
 
 
@@ -673,7 +669,7 @@ def _start_and_horizon(data: Any) -> tuple[date | None, float]:
 
     If one is invalid, it is reported on its own, so no day is refused because of it.
     """
-    start_date = plain_copy(raw_value(data, "start_date"))
+    start_date = raw_value(data, "start_date")
     if start_date is not None:
         try:
             start_date = dates.read_start_date(start_date)

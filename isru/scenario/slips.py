@@ -14,8 +14,10 @@ from isru.scenario.text import Finding, KeyPath
 # 150.000, which in much of Europe is 150000. The groups are the number and its unit.
 POINT_FOR_THOUSANDS = re.compile(r"[^\d.]*([1-9]\d{0,2}\.\d{3})\s*([^\d].*)?")
 KEY_OF_MONEY = re.compile(r"usd")
+KEY_OF_TIME = re.compile(r"(?<!per_)days?$|departs")  # a day, or a length of time
 PRICES = ("price_usd", "cost_usd_per_kg", "slope")  # these may be $3.288 for a kg
 KEY_OF_MASS = re.compile(r"amount|(?<!per)_kg$|kg_per_year|kg_per_flight")
+# The keys for which a date may stand.
 KEYS_OF_A_DAY = (
     "days",
     "departs",
@@ -27,7 +29,6 @@ KEYS_OF_A_DAY = (
     "horizon_days",
     "known_on_day",
 )
-KEY_OF_DAYS = re.compile(r"(?<!per_)days?$|departs")
 
 
 def unit_slips(scenario: Scenario, written: Any) -> Iterator[Finding]:
@@ -95,7 +96,7 @@ def _percentages(scenario: Scenario) -> Iterator[Finding]:
     """Yield a warning for each share so large that it looks like a percentage."""
     for path, share, too_large in _shares(scenario):
         if share >= too_large:
-            yield path, f"looks like a percentage; {share:g}% is {share / 100:g}"
+            yield path, f"looks like a percentage; {units.as_percentage(share)}"
 
 
 def _shares(scenario: Scenario) -> Iterator[tuple[KeyPath, float, float]]:
@@ -131,7 +132,7 @@ def _curves(scenario: Scenario) -> Iterator[tuple[KeyPath, Any]]:
 
 
 def _parts_in_two_units(scenario: Scenario, written: Any) -> Iterator[Finding]:
-    """Yield a warning for each 15 that stands beside an 85%."""
+    """Yield a warning for each bare part above 1 that stands beside a percentage."""
     recipes = [("vehicles", name, "mixture") for name in scenario.vehicles]
     recipes += [("plants", name, "makes") for name in scenario.plants]
     recipes += [("plants", name, "takes") for name in scenario.plants]
@@ -193,7 +194,7 @@ def _point_for_thousands(
         is_unusual = not (has_multiple or is_small_price)
     elif any(map(KEY_OF_MASS.search, keys)) and keys[-1] != "slope":
         is_unusual = ends_in_zero or not unit or unit.startswith(("k", "lb"))
-    elif any(map(KEY_OF_DAYS.search, keys)):
+    elif any(map(KEY_OF_TIME.search, keys)):
         could_be_a_day = 1000 * float(number) <= scenario.horizon_days + SAME_DAY
         is_length = keys[-1] in ("horizon_days", "flight_days")
         is_unusual = ends_in_zero if is_length else could_be_a_day

@@ -166,6 +166,11 @@ def advice_on(text: str) -> str | None:
     return None
 
 
+def as_percentage(number: float) -> str:
+    """Return advice such as "10% is 0.1", for a share that lacks its percent sign."""
+    return f"{number:g}% is {number / 100:g}"
+
+
 def _money(name: str, example: str, *per: Sizes) -> Unit:
     return Unit(name, f"a cost such as {example}", _DOLLARS, per, is_money=True)
 

@@ -39,16 +39,9 @@ def read_axes(scenario: Scenario, vary: Any) -> Axes:
     keeps_dates = "start_date" in keys
     for name, axis in axes.items():
         if isinstance(axis, list):
-            for position, value in enumerate(axis):
-                if not (keeps_dates and _has_date(value)):
-                    alone = axes | {name: [value]}
-                    axis[position] = _as_number(scenario, alone, name, value)
-            continue
-        for label, changes in axis.items():
-            for key, value in changes.items():
-                if _has_date(value) and not keeps_dates:
-                    alone = axes | {name: {label: changes}}
-                    changes[key] = _as_number(scenario, alone, key, value)
+            _read_values(scenario, axes, name, axis, keeps_dates)
+        elif not keeps_dates:
+            _read_dates_of_variants(scenario, axes, name, axis)
     return axes
 
 
@@ -194,6 +187,26 @@ def _key_path(scenario: Scenario, dotted: str) -> KeyPath:
         key if position == 1 else str(key).strip().lower()
         for position, key in enumerate(path)
     )
+
+
+def _read_values(
+    scenario: Scenario, axes: Axes, key: str, values: list[Any], keeps_dates: bool
+) -> None:
+    """Replace the text among an axis's values by numbers, in place."""
+    for position, value in enumerate(values):
+        if not (keeps_dates and _has_date(value)):
+            values[position] = _as_number(scenario, axes | {key: [value]}, key, value)
+
+
+def _read_dates_of_variants(
+    scenario: Scenario, axes: Axes, name: str, variants: dict[str, Changes]
+) -> None:
+    """Replace the dates in each variant's changes by days, in place."""
+    for label, changes in variants.items():
+        only_this_variant = axes | {name: {label: changes}}
+        for key, value in changes.items():
+            if _has_date(value):
+                changes[key] = _as_number(scenario, only_this_variant, key, value)
 
 
 def _has_date(value: Any) -> bool:
